@@ -48,7 +48,7 @@ def code_digest(with_models: bool) -> str:
         for path in folder.rglob("*.py")
         if path.stem not in _PRESENTATION
     }
-    return digest(sources, [version(library) for library in ("numpy", "scipy", "numba")])
+    return digest(sources, [version(name) for name in ("numpy", "scipy", "numba", "llvmlite")])
 
 
 def file_hash(path: Path) -> str:

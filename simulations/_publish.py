@@ -33,7 +33,7 @@ from ._tables import as_csv
 
 _QUANTITIES = (*PLAIN, "path", "last", "forecast", "params")
 _ROW_GROUP = 65_536
-_LIBRARIES = ("driftreg", "numpy", "scipy", "numba", "pandas", "pyarrow")
+_LIBRARIES = ("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow")
 REPORT_FILES = (
     "report.html",
     *(f"tables/summary.{kind}" for kind in ("md", "tex")),

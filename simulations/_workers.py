@@ -148,7 +148,7 @@ def _with_same_code(code: str, function: Callable[[Any], Any], item: Any) -> Any
     """Rows from other code must not be stored under this code's key."""
     if code_digest(True) != code:
         raise InputError(
-            "A Dask worker has another version of driftreg, NumPy, SciPy or numba than this "
-            "machine. Install the same versions there and restart it."
+            "A Dask worker has another version of driftreg, NumPy, SciPy, numba or llvmlite than "
+            "this machine. Install the same versions there and restart it."
         )
     return function(item)

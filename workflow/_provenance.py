@@ -12,7 +12,7 @@ from ._records import Record, Work
 
 _COMMAND = "snakemake -c all"
 _LIBRARIES = (
-    *("driftreg", "numpy", "scipy", "numba", "pandas", "pyarrow"),
+    *("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow"),
     *("joblib", "matplotlib", "snakemake"),
 )
 

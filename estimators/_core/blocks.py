@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Floats
 from . import machine
-from .jit import compiled, inner
+from .jit import compiled
 from .lanes import LANES, Routine
 from .machine import call
 from .recursion import Shape
@@ -53,18 +53,19 @@ def _run(
 ) -> None:
     width, out = tape.shape[1], room[3]
     for first in range(0, len(results), width):
-        for i in range(3):
-            if first == 0 or len(arrays[i]) > 1:
-                _interleave(arrays[i], first, room[i])
-        call(address, T, (room[0], room[1], room[2], out, tape))
+        _interleave(arrays[0], first, room[0])
+        _interleave(arrays[1], first, room[1])
+        _interleave(arrays[2], first, room[2])
+        call(address, T, room[0], room[1], room[2], out, tape)
         for lane in range(min(width, len(results) - first)):
             for position in range(len(out)):
                 results[first + lane, position] = out[position, lane]
 
 
-@inner
 def _interleave(values: Floats, first: int, block: Floats) -> None:
     """Give each lane a problem. The last problem fills any spare lanes."""
+    if first > 0 and len(values) == 1:
+        return
     for lane in range(block.shape[1]):
         problem = min(first + lane, len(values) - 1)
         for position in range(len(block)):

@@ -6,58 +6,109 @@ criteria differ only in the determinant that goes with that sum:
     initial      log det V                             ML, given the filter's own unknown
     restricted   log det V + log det X'V^-1 X          the same for every choice of the unknown
     average      restricted + log det Var(sum of b_t)  ML, given the time average
+
+With a transition, X has the rows x_t'Phi^t, and the restricted likelihood has a pole where Phi is
+singular. To estimate Phi, the marginal likelihood also subtracts log det X'X (Francke, Koopman and
+de Vos 2010). It is the density of the contrasts that are free of the unknown, and has no such pole.
 """
 
 import math
+from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
-from .lanes import Routine, Variable, Vector, dot
-from .recursion import Filter, Matrix, Shape, Total, eliminate, substitute
+from .collapsed import Collapsed, absorb_unknown
+from .lanes import LANES, Routine, Variable, Vector, dot
+from .recursion import Filter, Matrix, Shape, Total, eliminate, substitute, symmetric
 
 # With the largest variance near 1, anything below these is rounding error around zero.
 SMALLEST_VARIANCE = 1e-13
 SMALLEST_PIVOT = 1e-11
 _BESIDE_POLE = 1e-8
+_CLEAR_PIVOT = 1e-7  # two determinants that cancel must each keep enough digits
 
 
-def likelihood(shape: Shape) -> Routine:
+def likelihood(shape: Shape, marginal: bool = False, width: int = LANES) -> Routine:
     """Write the kernel. It gives the log determinant, the sum of squares and that sum's log.
 
-    Where the covariance is singular, one of them is NaN.
+    Its counts are the number of rows, and how many of them identify the fixed unknown well. Where
+    the covariance is singular, one of the results is NaN.
     """
-    code = Routine(4, common=2)
+    code = Routine(4, counts=2, common=2, width=width)
     # The sum of squares is the same from either start of P, and far more accurate from Q + I.
     apart = shape.criterion == "initial" and not shape.stationary
     state = Filter(code, shape._replace(criterion="restricted") if apart else shape)
     plain = Filter(code, shape, means=False) if apart else state
-    product, exponent, smallest = Variable(code, 1.0), Variable(code), Variable(code, 1.0)
-    with code.loop(code.count) as t:
-        new = state.observe(t)
-        state.advance(t, new)
-        if apart:
-            new = plain.observe(t)
-            plain.advance(t, new)
-        product.set(product * new.F)
-        smallest.set(new.F.minimum(smallest))
-        with code.every(8, t):  # a product in place of a logarithm per row
-            fraction, power = product.split()
-            product.set(fraction)
-            exponent.set(exponent + power)
+    collapses = shape.transition == "identity" and shape.criterion != "average"
+    determinant = _Product(code)
+    with code.loop(code.counts[collapses]) as t:
+        for each in (state, plain)[: 1 + apart]:
+            new = each.observe(t)
+            each.advance(t, new)
+        determinant.add_row(t, new.F)
 
-    factors = [product + smallest.above(SMALLEST_VARIANCE) * 0.0]
-    *pivots, squares = eliminate(
-        state.S, [row[i] * SMALLEST_PIVOT for i, row in enumerate(state.S)]
-    )
-    if shape.criterion != "initial":
-        factors += pivots
-    if state.total:
-        factors += _total_pivots(state.total, state.S, pivots)
-        factors[0] += _other_variances(state).above(_BESIDE_POLE) * 0.0
-    logdet = exponent * math.log(2)
-    for first in range(0, len(factors), 4):  # four at a time cannot overflow
-        logdet = logdet + math.prod(factors[first + 1 : first + 4], start=factors[first]).log()
-    code.arrays[3].write([logdet, squares, squares.log()])
+    floors = [row[i] * SMALLEST_PIVOT for i, row in enumerate(state.S)]
+    if collapses:
+        for pivot in absorb_unknown(state, floors[:-1]):
+            if not apart:
+                determinant.times([pivot])
+        filters = [Collapsed(each) for each in (state, plain)[: 1 + apart]]
+        with code.loop_from(code.counts[1], code.count) as t:
+            determinant.add_row(t, [each.step(t) for each in filters][-1])
+        squares = state.S[-1][-1].above(floors[-1])
+    else:
+        *pivots, squares = eliminate(state.S, floors)
+        if shape.criterion != "initial":
+            determinant.times(pivots)
+        if state.total:
+            determinant.times(_total_pivots(state.total, state.S, pivots))
+            determinant.times([_other_variances(state).above(_BESIDE_POLE) * 0.0 + 1.0])
+    if marginal:
+        determinant.times([1 / pivot for pivot in _design_pivots(state)])
+    code.arrays[3].write([determinant.log(), squares, squares.log()])
     return code.finish()
+
+
+class _Product:
+    """A product of positive factors, with its exponent apart. It spares a logarithm per factor."""
+
+    def __init__(self, code: Routine) -> None:
+        self.code, self.fraction, self.exponent = code, Variable(code, 1.0), Variable(code)
+        self.smallest = Variable(code, 1.0)
+
+    def add_row(self, t: Any, F: Vector) -> None:
+        self.fraction.set(self.fraction * F)
+        self.smallest.set(F.minimum(self.smallest))
+        with self.code.every(8, t):
+            self._carry()
+
+    def times(self, factors: Sequence[Vector]) -> None:
+        for factor in factors:
+            self.fraction.set(self.fraction * factor)
+            self._carry()
+
+    def log(self) -> Vector:
+        checked = self.fraction + self.smallest.above(SMALLEST_VARIANCE) * 0.0
+        return checked.log() + self.exponent * math.log(2)
+
+    def _carry(self) -> None:
+        fraction, power = self.fraction.split()
+        self.exponent.set(self.exponent + power + self.fraction * 0.0)  # `split` would lose a NaN
+        self.fraction.set(fraction)
+
+
+def _design_pivots(state: Filter) -> list[Vector]:
+    """Return the pivots of X'X for a diagonal Phi, in the same coordinates as the filter's S."""
+    code, k = state.code, state.shape.k
+    powers, M = [Variable(code, 1.0) for _ in range(k)], symmetric(code, k)
+    with code.loop(code.count) as t:
+        x = [a * b for a, b in zip(state.rows.at(t, k + 3).read(k), powers, strict=True)]
+        row = [dot(x, [state.shared[i * k + j] for i in range(k)]) for j in range(k)]
+        for i in range(k):
+            powers[i].set(powers[i] * state.phi[i] + 1e-100 - 1e-100)  # never subnormal
+            for j in range(i + 1):
+                M[i][j].set(M[i][j] + row[i] * row[j])
+    return eliminate(M, [M[i][i] * _CLEAR_PIVOT for i in range(k)])
 
 
 def _other_variances(state: Filter) -> Vector:

@@ -19,11 +19,6 @@ LANES = 8
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
 
-def signature(arrays: int) -> Any:
-    """Return the type of a routine: it takes a count and some arrays, and returns nothing."""
-    return ir.FunctionType(ir.VoidType(), [_INT64] + [_DOUBLE.as_pointer()] * arrays)
-
-
 class Vector:
     """One number per lane."""
 
@@ -120,6 +115,10 @@ class Variable(Vector):
     def value(self) -> Any:
         return self.code.builder.load(self._slot)
 
+    def now(self) -> Vector:
+        """Return the present value, which a later `set` leaves alone."""
+        return Vector(self.code, self.value)
+
     def set(self, value: Vector | float) -> None:
         self.code.builder.store(self._operand(value), self._slot)
         self.code.pause()
@@ -173,15 +172,19 @@ class Memory:
 
 
 class Routine:
-    """A function that is being written. The first `common` of its arrays serve all lanes."""
+    """A function of some counts and arrays, being written. `common` arrays serve all lanes."""
 
-    def __init__(self, arrays: int, *, common: int = 0, width: int = LANES) -> None:
+    def __init__(
+        self, arrays: int, *, counts: int = 1, common: int = 0, width: int = LANES
+    ) -> None:
         self.width, self.doubles = width, ir.VectorType(_DOUBLE, width)
         self.module = ir.Module()
-        function = ir.Function(self.module, signature(arrays), "routine")
+        arguments = [_INT64] * counts + [_DOUBLE.as_pointer()] * arrays
+        function = ir.Function(self.module, ir.FunctionType(ir.VoidType(), arguments), "routine")
         function.attributes.add("nounwind")
         function.attributes.alignstack = 64  # or every spilled vector straddles two cache lines
-        self.count, *pointers = function.args
+        self.counts, pointers = function.args[:counts], function.args[counts:]
+        self.count = self.counts[0]
         for pointer in pointers:
             pointer.add_attribute("noalias")
         self.arrays = [Memory(self, pointer, i < common) for i, pointer in enumerate(pointers)]
@@ -221,6 +224,14 @@ class Routine:
         index.add_incoming(following, builder.block)
         builder.cbranch(builder.icmp_signed("<", following, count), body, after)
         builder.position_at_end(after)
+
+    @contextmanager
+    def loop_from(self, start: Any, stop: Any) -> Iterator[Any]:
+        """Repeat the body for each index from `start` up to `stop`, which may be none."""
+        builder = self.builder
+        some = builder.if_then(builder.icmp_signed("<", start, stop))
+        with some, self.loop(builder.sub(stop, start)) as index:
+            yield builder.add(index, start)
 
     @contextmanager
     def every(self, period: int, index: Any) -> Iterator[None]:

@@ -1,40 +1,33 @@
-"""Compile a `Routine` for this processor, keep its object code, and call it from numba."""
+"""Compile LLVM code for this processor, and load it."""
 
-import hashlib
-import os
+import ctypes
+import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
+import numpy as np
 from llvmlite import binding
-from numba import types
-from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
 
-from .cache import cache_folder
-from .lanes import Routine, signature
+from .._types import Floats
+from .cache import remembered
+from .lanes import Routine
 
 _engines: list[Any] = []  # machine code lives only as long as its engine
-_CHECKSUM = hashlib.sha256().digest_size
+_lock = threading.RLock()
 
 
 @cache
 def load(write: Callable[..., Routine], *arguments: Hashable) -> int:
-    """Return the address of the routine `write(*arguments)`, compiling it unless it is on disk."""
-    with global_compiler_lock:
-        folder = cache_folder(Path(__file__).parent)
-        key = repr((arguments, _processor(), binding.llvm_version_info)).encode()
-        name = f"{write.__name__}-{hashlib.sha256(key).hexdigest()[:16]}.o"
-        path = folder / name if folder else None
-        code = _read(path)
-        if code is None:
-            routine = write(*arguments)
-            # A huge routine that runs once per fit would never repay its optimisation.
-            effort = 0 if routine.variables > 1000 and not routine.searches else 2
-            code = _target(effort).emit_object(_optimised(routine))
-            _write(path, code)
+    """Return the address of the routine `write(*arguments)`."""
+    return address(write.__name__, arguments, lambda: _from_lanes(write(*arguments)))
+
+
+def address(name: str, variant: Hashable, build: Callable[[], bytes]) -> int:
+    """Load the object code that `build` makes, or its copy on disk, and return its address."""
+    with _lock:
+        code = remembered(name, (variant, _processor(), binding.llvm_version_info), build)
         engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target())
         engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
@@ -42,27 +35,52 @@ def load(write: Callable[..., Routine], *arguments: Hashable) -> int:
         return int(engine.get_function_address("routine"))
 
 
+def call(routine: int, *arguments: int | Floats) -> None:
+    """Call a loaded routine on counts and contiguous arrays. Compiled code calls it directly."""
+    words = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
+    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * len(words))(routine)(*words)
+
+
 def assembly(routine: Routine) -> str:
     """Return the instructions that this processor runs for `routine`."""
-    with global_compiler_lock:
-        return str(_target().emit_assembly(_optimised(routine)))
+    with _lock:
+        return str(_target().emit_assembly(_in_registers(routine)))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def call(_: Any, address: Any, count: Any, arrays: Any) -> Any:
-    """Call the routine at `address` from compiled code, on a tuple of contiguous arrays."""
-
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        pointers = [
-            context.make_array(kind)(context, builder, builder.extract_value(values[2], i)).data
-            for i, kind in enumerate(arrays)
-        ]
-        routine = builder.inttoptr(values[0], signature(len(pointers)).as_pointer())
-        builder.call(routine, [values[1], *pointers])
-
-    return types.void(address, count, arrays), generate
+def from_loops(code: Any, long: bool) -> bytes:
+    """Return the object code of ordinary loops. Only `long` ones repay unrolling and vectors."""
+    module, target = _parsed(code), _target()
+    module.verify()
+    options = binding.create_pipeline_tuning_options(2)
+    options.loop_vectorization = options.loop_unrolling = options.loop_interleaving = long
+    passes = binding.create_pass_builder(target, options)
+    passes.getModulePassManager().run(module, passes)
+    return bytes(target.emit_object(module))
 
 
+def _from_lanes(routine: Routine) -> bytes:
+    # A huge routine that runs once per fit would never repay its optimisation.
+    effort = 0 if routine.variables > 1000 and not routine.searches else 2
+    return bytes(_target(effort).emit_object(_in_registers(routine)))
+
+
+def _in_registers(routine: Routine) -> Any:
+    module = _parsed(routine.module)
+    if not routine.large:
+        passes = binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        options = binding.create_pipeline_tuning_options()
+        passes.run(module, binding.create_pass_builder(_target(), options))
+    return module
+
+
+def _parsed(code: Any) -> Any:
+    module = binding.parse_assembly(str(code))
+    module.triple, module.data_layout = binding.get_process_triple(), str(_target().target_data)
+    return module
+
+
+@cache
 def _processor() -> tuple[str, str, str]:
     features = ""
     with suppress(RuntimeError):  # some systems do not tell
@@ -76,30 +94,3 @@ def _target(effort: int = 2) -> Any:
     triple, cpu, features = _processor()
     target = binding.Target.from_triple(triple)
     return target.create_target_machine(cpu=cpu, features=features, opt=effort, jit=True)
-
-
-def _optimised(routine: Routine) -> Any:
-    module = binding.parse_assembly(str(routine.module))
-    module.triple = binding.get_process_triple()
-    if not routine.large:
-        passes = binding.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        options = binding.create_pipeline_tuning_options()
-        passes.run(module, binding.create_pass_builder(_target(), options))
-    return module
-
-
-def _read(path: Path | None) -> bytes | None:
-    with suppress(OSError):
-        stored = path.read_bytes() if path else b""
-        if hashlib.sha256(stored[_CHECKSUM:]).digest() == stored[:_CHECKSUM]:
-            return stored[_CHECKSUM:]
-    return None
-
-
-def _write(path: Path | None, code: bytes) -> None:
-    if path:
-        with suppress(OSError):  # without the file, the next run merely compiles again
-            partial = path.with_suffix(f".{os.getpid()}")
-            partial.write_bytes(hashlib.sha256(code).digest() + code)
-            partial.replace(path)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._types import Floats
-from .jit import compiled, inner_sum
+from .jit import reordered, vectorised
 
 _CELLS = 1024
 
@@ -41,7 +41,7 @@ def _tail_table(df: float) -> tuple[Floats, Floats]:
     return np.column_stack([value[:-1], slope[:-1], square, cube]), x[:-1]
 
 
-@compiled
+@vectorised
 def _solve(
     weights: Floats,
     centres: Floats,
@@ -80,7 +80,7 @@ def _solve(
             out[side, i] = mean + sign * x
 
 
-@inner_sum
+@reordered
 def _distribution(
     weights: Floats, centre: Floats, scale: Floats, table: Floats, sign: float, x: float
 ) -> tuple[float, float, float]:
@@ -90,7 +90,7 @@ def _distribution(
         gap = x - sign * centre[n]
         shrink = 1 / (2 * scale[n] + abs(gap) + 1e-100)
         place = (gap * shrink + 1) * (_CELLS / 2)
-        cell = np.uint64(min(int(place), _CELLS - 1))
+        cell = min(max(int(place), 0), _CELLS - 1)
         w, b, c, d = place - cell, table[cell, 1], table[cell, 2], table[cell, 3]
         speed, rate = _CELLS * scale[n] * shrink * shrink, b + w * (2 * c + 3 * w * d)
         below += weights[n] * (table[cell, 0] + w * (b + w * (c + w * d)))

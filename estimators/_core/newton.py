@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
-from .jit import inner
 from .lanes import LANES
 from .objective import Objective, evaluate
 
@@ -20,7 +19,7 @@ FAILED, UNFINISHED, CONVERGED, ABANDONED = range(4)
 _MOST_STEPS = 100
 _ARRIVED = 3e-4  # a Newton step this short leaves an error of its square
 _TO_BOUND = 0.1  # the least length of a step onto a bound, so that the bound itself gets evaluated
-_STRIDES = (1.0, 0.5, 1.6, 2.6, 5.0, 0.22, 0.08, 0.02)  # one per lane
+_STRIDES = np.array([1.0, 0.5, 1.6, 2.6, 5.0, 0.22, 0.08, 0.02])  # one per lane
 
 
 class Scratch(NamedTuple):
@@ -36,6 +35,7 @@ class Scratch(NamedTuple):
     step: Floats  # (n,)
     previous: Floats  # (n,)
     moving: Ints  # (n,)
+    strides: Floats = _STRIDES
 
 
 def scratch(n: int) -> Scratch:
@@ -47,7 +47,6 @@ def scratch(n: int) -> Scratch:
     return Scratch(points, values, offset, shift, gradient, hessian, factor, step, previous, moving)
 
 
-@inner
 def climb(
     objective: Objective, room: Scratch, point: Floats, rival: Floats, rival_value: float
 ) -> tuple[int, float]:
@@ -61,7 +60,7 @@ def climb(
     spacing = min(max(noise ** (1 / 3), 1e-4), 3e-3)
     for j in range(n):
         room.offset[j] = 1 / T if j >= m else 10 / (T * T)
-    pivot, value, reach, cautious = n - n, math.inf, 1.0, False  # a literal 0 compiles twice
+    pivot, value, reach, cautious = 0, math.inf, 1.0, False
     trusted = False  # whether the last step was taken without looking
     for _ in range(_MOST_STEPS):
         pivot = _normalise(point, room.offset, m, pivot)
@@ -80,7 +79,9 @@ def climb(
         trusted = definite and length < 0.6 and not cautious
         if trusted:
             _advance(room, 1.0, m, ceiling, point)
-            if length < _ARRIVED or (gain < noise and length < _TO_BOUND):
+            # On a ridge that leads to a pole the steps are short too, but they keep gaining.
+            arrived = length < _ARRIVED and gain < _ARRIVED**2 * _sharpest(T)
+            if arrived or (gain < noise and length < _TO_BOUND):
                 return _verdict(room, m, pivot, T), value - gain
             if value - 3 * gain > rival_value - 1e-7 or (
                 rival_value < value and _near(point, rival, room.offset, m, pivot)
@@ -88,9 +89,9 @@ def climb(
                 return ABANDONED, value
             continue
         for lane in range(LANES):
-            stride = _STRIDES[lane] * min(1.0, 2.0 / length) * reach
+            stride = room.strides[lane] * min(1.0, 2.0 / length) * reach
             _advance(room, stride, m, ceiling, room.points[lane])
-        evaluate(objective, room.points, objective.layout.out.shape[1], room.values)
+        evaluate(objective, room.points, LANES, room.values)
         best = 0
         for lane in range(LANES):
             if room.values[0, lane] < room.values[0, best]:
@@ -110,16 +111,19 @@ def climb(
     return UNFINISHED, value
 
 
-@inner
+def _sharpest(T: int) -> int:
+    """Return more than the curvature that T rows can give a variance."""
+    return 50 + 8 * T
+
+
 def _verdict(room: Scratch, m: int, pivot: int, T: int) -> int:
-    """Beside a singularity rounding error can feign an optimum, sharper than T rows could make."""
+    """Beside a singularity rounding error can feign an optimum, but one that is too sharp."""
     for j in range(m):
-        if j != pivot and abs(room.hessian[j, j]) > 50 + 8 * T:
+        if j != pivot and abs(room.hessian[j, j]) > _sharpest(T):
             return UNFINISHED
     return CONVERGED
 
 
-@inner
 def _normalise(point: Floats, offset: Floats, m: int, pivot: int) -> int:
     """Scale the variances so that the pivot, which is the largest or nearly so, is 1."""
     for j in range(m):
@@ -132,7 +136,6 @@ def _normalise(point: Floats, offset: Floats, m: int, pivot: int) -> int:
     return pivot
 
 
-@inner
 def _differentiate(
     objective: Objective, room: Scratch, point: Floats, pivot: int, spacing: float, ceiling: float
 ) -> float:
@@ -191,7 +194,6 @@ def _differentiate(
     return float(f[0])
 
 
-@inner
 def _direction(
     room: Scratch, point: Floats, m: int, pivot: int, ceiling: float, tolerance: float
 ) -> tuple[bool, float, float]:
@@ -244,7 +246,6 @@ def _direction(
     return damping == 0, length, gain
 
 
-@inner
 def _advance(room: Scratch, stride: float, m: int, ceiling: float, out: Floats) -> None:
     """Write the point that lies `stride` steps from `previous`, projected onto the bounds."""
     for j in range(len(out)):
@@ -256,7 +257,6 @@ def _advance(room: Scratch, stride: float, m: int, ceiling: float, out: Floats) 
         out[j] = value if j < m else min(value, ceiling)
 
 
-@inner
 def _near(point: Floats, other: Floats, offset: Floats, m: int, pivot: int) -> bool:
     for j in range(len(point)):
         there = other[j] / other[pivot] if j < m else other[j]

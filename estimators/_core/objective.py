@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
-from .jit import inner
 from .lanes import LANES
 from .machine import call
+
+# With columns of unit size, this keeps the collapsed P near 1, where its updates lose no digits.
+_LEAST_EIGENVALUE = 0.2
 
 
 class Layout(NamedTuple):
@@ -27,6 +29,7 @@ class Layout(NamedTuple):
     pinned: int  # the component whose size is given, or -1
     lanes: Floats  # (1 + 2k, LANES): the kernel's input
     out: Floats  # (3, LANES): its output
+    squares: Floats  # (2, k, k): room for `leading_rows`
 
 
 class Objective(NamedTuple):
@@ -37,17 +40,47 @@ class Objective(NamedTuple):
     shared: Floats  # (3k + 1, k), as the kernel reads it
     df: float  # n, or n - k for the restricted likelihood
     size: float  # of the pinned component
+    lead: int  # how many rows identify the fixed unknown well
 
 
-def workspace(k: int) -> tuple[Floats, Floats]:
-    """Return fresh `lanes` and `out` arrays."""
-    return np.zeros((1 + 2 * k, LANES)), np.zeros((3, LANES))
+def workspace(k: int) -> tuple[Floats, Floats, Floats]:
+    """Return fresh `lanes`, `out` and `squares` arrays."""
+    return np.zeros((1 + 2 * k, LANES)), np.zeros((3, LANES)), np.zeros((2, k, k))
 
 
-@inner
+def leading_rows(rows: Floats, room: Floats) -> int:
+    """Count the first rows after which every eigenvalue of X'X is large enough, or else all."""
+    sums, L, k, done = room[0], room[1], room.shape[1], 0
+    for i in range(k):
+        for j in range(i + 1):
+            sums[i, j] = -_LEAST_EIGENVALUE if i == j else 0.0
+    while done < len(rows):
+        stop = min(max(k + 1, done + 1 + done // 4), len(rows))
+        for t in range(done, stop):
+            for i in range(k):
+                for j in range(i + 1):
+                    sums[i, j] += rows[t, i] * rows[t, j]
+        done = stop
+        if _is_definite(sums, L):
+            break
+    return done
+
+
+def _is_definite(matrix: Floats, L: Floats) -> bool:
+    for i in range(len(matrix)):
+        for j in range(i + 1):
+            value = matrix[i, j]
+            for c in range(j):
+                value -= L[i, c] * L[j, c]
+            if j == i and not value > 0:
+                return False
+            L[i, j] = value / L[j, j] if j < i else math.sqrt(value)
+    return True
+
+
 def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -> None:
     """Write each point's criterion (inf where singular) and scale to the two rows of `values`."""
-    layout, rows, shared, df, size = objective
+    layout, rows, shared, df, size, lead = objective
     lanes, out, k, m = layout.lanes, layout.out, shared.shape[1], layout.components
     for i in range(k):
         for lane in range(LANES):
@@ -62,7 +95,7 @@ def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -
             for lane in range(used):
                 distance = points[first + lane, m + j] + layout.margin
                 lanes[1 + k + layout.estimated[j], lane] = 1.0 - distance
-        call(layout.kernel, len(rows), (rows, shared, lanes, out))
+        call(layout.kernel, len(rows), lead, rows, shared, lanes, out)
         for lane in range(used):
             if layout.pinned < 0:
                 scale, value = out[1, lane] / df, out[0, lane] + df * out[2, lane]

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._types import Floats
 from . import blocks, smoother
-from .jit import compiled, inner
+from .jit import compiled
 from .problem import Problem
 
 _UNREACHED = 1e-9  # a share of a vector's length that is taken for rounding error
@@ -41,7 +41,9 @@ def one_sided(
     if known is None:
         shift, errors, standardised = np.empty((T, k)), np.empty(T), np.empty(T)
         room = np.zeros((k + 1, k + 1))
-        _least_squares(E * root[:, None], A, room, shift, errors, standardised)
+        _least_squares(
+            E * root[:, None], np.ascontiguousarray(A), room, shift, errors, standardised
+        )
         errors /= root
     else:
         shift, errors = A @ known, E[:, k] - E[:, :k] @ known
@@ -68,7 +70,7 @@ def _least_squares(
         for i in range(k):
             if room[i, i] == 0.0 and abs(row[i]) <= floor:
                 continue
-            length = math.hypot(room[i, i], row[i])
+            length = math.sqrt(room[i, i] ** 2 + row[i] ** 2)
             cosine, sine = room[i, i] / length, row[i] / length
             cosines *= cosine
             for j in range(i, k + 1):
@@ -90,7 +92,6 @@ def _least_squares(
                     shift[t, c] = math.nan
 
 
-@inner
 def _floor(vector: Floats, k: int) -> float:
     largest = 0.0
     for j in range(k):

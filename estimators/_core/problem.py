@@ -66,6 +66,11 @@ class Problem:
     def margin(self) -> float:
         return STATIONARY_MARGIN if self.stationary else 0.0
 
+    @property
+    def marginal(self) -> bool:
+        """Whether the restricted likelihood needs the correction that `kernel` describes."""
+        return self.criterion == "restricted" and len(self.estimated) > 0 and not self.stationary
+
     @cached_property
     def shared(self) -> Floats:
         """What the kernel shares among its lanes, (R, 3k + 1, k)."""
@@ -107,10 +112,10 @@ class Problem:
         absolute = self.lanes(points) * scale[:, None]
         return absolute[:, 0] * samples.y_scale**2, self.steps(absolute) * samples.units**2
 
-    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+    def evaluate(self, points: Floats, *, marginal: bool = True) -> tuple[Floats, Floats]:
         """Return the log likelihood and scale (R, N) at points (R, N, n); -inf where singular."""
         values = np.empty((len(points), 2, points.shape[1]))
-        search.evaluate_each(*self._arguments(), np.array(points, np.float64, order="C"), values)
+        search.evaluate_each(*self._arguments(marginal), np.array(points, float, order="C"), values)
         return self.log_likelihood(values[:, 0].T).T, values[:, 1]
 
     def at(self, point: Floats) -> Optimum:
@@ -128,7 +133,8 @@ class Problem:
             return self.at(np.ones((R, 1)))
         noise = bool(self.factor[0] > 0)
         plan = starts.plan(T, noise, m - noise, p)
-        trials = np.zeros((n * max(n, len(plan.line)) + 2, n))
+        retunings = p * (len(plan.line) + 1) * len(plan.distances)
+        trials = np.zeros((max(n * n, n * len(plan.line), retunings) + 2, n))
         room = max(len(trials), len(plan.points)) + 1
         best, results = np.full((R, n), np.nan), np.full((R, 3), np.nan)
         search.search_each(
@@ -157,16 +163,16 @@ class Problem:
     def _may_have_poles(self) -> Bools:
         """Whether each sample's likelihood can grow without bound as a variance vanishes."""
         rows = self.samples.rows
-        if self.criterion != "initial" or len(self.estimated):
-            return np.full(len(rows), self.criterion == "average" or len(self.estimated) > 0)
+        if self.criterion != "initial":
+            return np.full(len(rows), self.criterion == "average")
         # The fixed unknown can fit the row next to it exactly, and any row that has no noise.
         rows = rows[:, ::-1] if self.backwards else rows
         nearest = rows[np.arange(len(rows)), rows[:, :, -1].argmin(axis=1), : self.k]
         return np.asarray((nearest == 0).any(axis=1) | self.samples.noiseless)
 
-    def _arguments(self) -> tuple[Layout, Floats, Floats, Floats, Floats]:
+    def _arguments(self, marginal: bool = True) -> tuple[Layout, Floats, Floats, Floats, Floats]:
         layout = Layout(
-            machine.load(kernel.likelihood, self.shape),
+            machine.load(kernel.likelihood, self.shape, marginal and self.marginal),
             self.components,
             self.source,
             self.factor,

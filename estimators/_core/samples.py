@@ -7,7 +7,7 @@ import numpy as np
 
 from .._data import COLLINEAR, PERFECT
 from .._types import Bools, Floats, Ints
-from .jit import compiled, inner, inner_sum
+from .jit import reordered, vectorised
 
 
 class Samples(NamedTuple):
@@ -44,11 +44,12 @@ def standardise(Y: Floats, X: Floats) -> Samples:
         nobs=np.zeros(R, np.int64),
         usable=np.zeros(R, np.bool_),
     )
-    _fill(Y, X, *samples, np.empty((k + 1, T)), np.empty((k + 1, k + 1)), np.empty(k + 1))
+    room = np.empty((k + 1, T)), np.empty((k + 1, k + 1)), np.empty(k + 1)
+    _fill(np.ascontiguousarray(Y), np.ascontiguousarray(X), *samples, *room)
     return samples
 
 
-@compiled
+@vectorised
 def _fill(
     Y: Floats,
     X: Floats,
@@ -104,7 +105,6 @@ def _fill(
                 place += 1
 
 
-@inner
 def _gather(y: Floats, x: Floats, rows: Floats, columns: Floats) -> int:
     """Copy complete rows into `columns` and count them (0 for an infinity); mark the others."""
     k, n = x.shape[1], 0
@@ -122,7 +122,6 @@ def _gather(y: Floats, x: Floats, rows: Floats, columns: Floats) -> int:
     return n
 
 
-@inner
 def _orthogonalise(columns: Floats, n: int, triangle: Floats, sizes: Floats) -> bool:
     """Scale the columns to length 1 and factor them by Gram-Schmidt, run twice for accuracy."""
     last = len(columns) - 1
@@ -151,7 +150,7 @@ def _orthogonalise(columns: Floats, n: int, triangle: Floats, sizes: Floats) -> 
     return True
 
 
-@inner_sum
+@reordered
 def _dot(a: Floats, b: Floats, n: int) -> float:
     total = 0.0
     for t in range(n):
@@ -159,7 +158,6 @@ def _dot(a: Floats, b: Floats, n: int) -> float:
     return total
 
 
-@inner
 def _scale(a: Floats, n: int, factor: float) -> None:
     for t in range(n):
         a[t] *= factor

@@ -3,12 +3,12 @@
 import math
 
 from .._types import Bools, Floats
-from .jit import compiled, inner
+from .jit import compiled
 from .newton import CONVERGED, FAILED, UNFINISHED, Scratch, climb
-from .objective import Layout, Objective, evaluate
+from .objective import Layout, Objective, evaluate, leading_rows
 from .starts import Plan
 
-_SCAN, _RELEASE, _EXCHANGE, _DONE = range(4)
+_SCAN, _RELEASE, _EXCHANGE, _RETUNE, _DONE = range(5)
 _TIE = 1e-9
 
 
@@ -24,7 +24,9 @@ def evaluate_each(
 ) -> None:
     """Evaluate each sample at its own points (R, N, n), into `values` (R, 2, N)."""
     for s in range(len(rows)):
-        objective = Objective(layout, rows[s], shared[s], df[s], size[s])
+        objective = Objective(
+            layout, rows[s], shared[s], df[s], size[s], leading_rows(rows[s], layout.squares)
+        )
         evaluate(objective, points[s], points.shape[1], values[s])
 
 
@@ -53,14 +55,13 @@ def search_each(
     for s in range(len(rows)):
         if not usable[s]:
             continue
-        objective = Objective(layout, rows[s], shared[s], df[s], size[s])
+        objective = Objective(
+            layout, rows[s], shared[s], df[s], size[s], leading_rows(rows[s], layout.squares)
+        )
         point, value, outcome = best[s], math.inf, FAILED
-        candidates, count, stage = (
-            plan.points,
-            len(plan.points),
-            _SCAN * n,
-        )  # a literal would compile twice
+        count, stage = len(plan.points), _SCAN
         while stage < _DONE:
+            candidates = plan.points if stage == _SCAN else trials
             evaluate(objective, candidates, count, values)
             before, lowest = value, _rank(plan, stage, f, count, value, queue)
             for climbed in range(16 * n):
@@ -81,18 +82,18 @@ def search_each(
             stage = _RELEASE if value < before - 1e-6 else stage + 1
             if outcome == FAILED or (stage < _DONE and plan.windows[stage] == 0):
                 break
-            candidates = trials
             if stage == _RELEASE:
                 count = _releases(point, layout.components, plan.line, trials)
             elif stage == _EXCHANGE:
                 count = _exchanges(point, layout.components, trials)
+            elif stage == _RETUNE:
+                count = _retunings(point, layout, plan, trials)
         if outcome != FAILED:
             _settle(objective, point, trials, values)
             results[s, 0], results[s, 1] = values[0, 0], values[1, 0]
         results[s, 2] = outcome
 
 
-@inner
 def _rank(plan: Plan, stage: int, f: Floats, count: int, value: float, queue: Floats) -> float:
     """Queue the points that are worth a climb. Return the value that they are measured against."""
     lowest = math.inf
@@ -103,12 +104,24 @@ def _rank(plan: Plan, stage: int, f: Floats, count: int, value: float, queue: Fl
             for j in range(plan.neighbours.shape[1]):
                 nearby = min(nearby, f[plan.neighbours[i, j]])
             queue[i] += 1e9 * (nearby < f[i])
-        elif stage == _RELEASE and i % len(plan.line) and f[i] <= value + plan.windows[stage]:
+        elif stage == _RELEASE and i % len(plan.line) > 0 and f[i] <= value + plan.windows[stage]:
             queue[i - 1] = math.inf  # of a stretch that is nearly as good, take the far end
+        elif stage == _RETUNE and not _is_summit(f, i, len(plan.line) + 1, len(plan.distances)):
+            queue[i] = math.inf
     return lowest if stage == _SCAN else value
 
 
-@inner
+def _is_summit(f: Floats, i: int, height: int, width: int) -> bool:
+    """Whether point i beats its neighbours in its grid. The first row is a face of its own."""
+    row, column = i // width % height, i % width
+    return not (
+        (column > 0 and f[i - 1] <= f[i])
+        or (column < width - 1 and f[i + 1] < f[i])
+        or (row > 1 and f[i - width] <= f[i])
+        or (0 < row < height - 1 and f[i + width] < f[i])
+    )
+
+
 def _pop(queue: Floats, count: int) -> int:
     """Take the first point off the queue, or -1, and leave its rank at `queue[count]`."""
     first, queue[count] = -1, math.inf
@@ -120,7 +133,6 @@ def _pop(queue: Floats, count: int) -> int:
     return first
 
 
-@inner
 def _releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
     """List the points where one zero variance takes each value of `line`. Return how many."""
     count = 0
@@ -133,7 +145,6 @@ def _releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
     return count
 
 
-@inner
 def _exchanges(point: Floats, m: int, trials: Floats) -> int:
     """List the points where one variance is dropped, or handed to another. Return how many."""
     count = 0
@@ -148,12 +159,26 @@ def _exchanges(point: Floats, m: int, trials: Floats) -> int:
     return count
 
 
-@inner
+def _retunings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
+    """List a grid over each estimated transition and its coefficient's variance. Count it."""
+    count, ceiling = 0, 2 - 2 * layout.margin
+    for j in range(len(layout.estimated)):
+        variance = layout.source[1 + layout.estimated[j]]
+        for row in range(len(plan.line) + 1):
+            for column in range(len(plan.distances)):
+                for c in range(len(point)):
+                    trials[count, c] = point[c]
+                trials[count, variance] = plan.line[row - 1] if row > 0 else 0.0
+                trials[count, layout.components + j] = min(plan.distances[column], ceiling)
+                count += 1
+    return count
+
+
 def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats) -> None:
     """Set to zero what the likelihood cannot tell from zero, and evaluate the final point."""
     n, changed = len(point), True
     while changed:
-        count, changed = len(point) // n, False  # a literal 1 would compile `evaluate` twice
+        count, changed = 1, False
         for row in range(n + 1):
             for j in range(n):
                 trials[row, j] = point[j]

@@ -26,6 +26,7 @@ class Plan(NamedTuple):
     points: Floats  # (N, n)
     neighbours: Ints  # (N, 2n): the points one rung away, or else the point itself
     line: Floats  # the values at which a zero variance is tried again
+    distances: Floats  # the values at which each 1 - phi is tried again
     climbs: int  # the most starts that are climbed in one stage
     windows: Floats  # per stage, how much worse than the best a start may be; 0 skips the stage
 
@@ -60,11 +61,15 @@ def plan(T: int, noise: bool, drifts: int, transitions: int) -> Plan:
         own = np.arange(len(points), len(points) + len(faint))
         points = np.vstack([points, faint])
         neighbours = np.vstack([neighbours, np.repeat(own[:, None], 2 * n, axis=1)])
-    windows = [3.0, 0.0, 0.0] if n == 2 else [3.0, 1.0, 0.0] if n == 3 else [3.0, 2.0, 2.0]
-    if transitions:
-        windows = [6.0, 3.0, 3.0]
-    climbs = 12 if (T <= _SHORT and n <= 8) or transitions else 6 if T <= _MEDIUM and n <= 12 else 2
-    return Plan(points, neighbours, np.geomspace(0.8 * faintest, 1.5, 8), climbs, np.array(windows))
+    if transitions:  # the scan is coarse, so a start on the highest hill can lie far down
+        windows = [6.0 + T / 10, 3.0, 3.0, 4.0 + T / 50]
+        climbs = 40 if T <= 4 * _MEDIUM and n <= 9 else 12
+    else:
+        windows = [3.0, 0.0 if n == 2 else 1.0 if n == 3 else 2.0, 2.0 * (n > 3), 0.0]
+        climbs = 12 if T <= _SHORT and n <= 8 else 6 if T <= _MEDIUM and n <= 12 else 2
+    line, near_one = np.geomspace(0.8 * faintest, 1.5, 8), np.geomspace(1 / (T + 4), 0.4, 5)
+    distances = np.r_[0.0, near_one, 0.65, 0.9, 1.1, 1.35, 2 - near_one[::-1], 2.0]
+    return Plan(points, neighbours, line, distances, climbs, np.array(windows))
 
 
 def kronecker(index: Ints, n: int) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -56,7 +56,8 @@ class Kalman(Model):
         Parameters
         ----------
         method : "ml" maximises Oya's (3.6), "reml" the restricted likelihood, and "bayes"
-            integrates that over the variance ratios.
+            integrates that over the variance ratios. With an estimated transition, "reml" maximises
+            the marginal likelihood, which adds half the log determinant of the design's squares.
         drift_variances, sigma2 : Q's diagonal and R. What is given is not estimated.
         """
         fit = _fit(self._inputs, self._transition, self._noise, method, drift_variances, sigma2)
@@ -142,7 +143,15 @@ def _fit(
     check_option("method", method, ("ml", "reml", "bayes"))
     if (not noise or sigma2 == 0) and (silent := (inputs.X == 0).all(axis=2)).any():
         inputs = inputs.without(silent)
-    return estimate(inputs, method, transition_problem(inputs, Phi, noise, method, drift, sigma2))
+    fit = estimate(inputs, method, transition_problem(inputs, Phi, noise, method, drift, sigma2))
+    return _with_restricted_llf(fit) if fit.problem.marginal else fit
+
+
+def _with_restricted_llf(fit: Fit) -> Fit:
+    """Report `llf` as for a given transition, without the term that made Phi estimable."""
+    problem, optimum = fit.problem, fit.optimum
+    llf = problem.evaluate(optimum.point[:, None], marginal=False)[0][:, 0]
+    return replace(fit, optimum=optimum._replace(llf=np.where(fit.good, llf, np.nan)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,12 +1,26 @@
 """The forward and backward recursions of a two-state Markov chain that starts stationary."""
 
+from collections.abc import Callable
+from typing import Any
+
+import numba
 import numpy as np
 
-from .._core.jit import compiled
+from .._core.cache import cache_folder
 from .._types import Floats
 
 
-@compiled
+def _compiled(function: Callable[..., None]) -> Any:
+    """Compile with numba, whose cache would otherwise lie beside the installed package."""
+    folder, settings = cache_folder(), vars(numba.config)
+    usual, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
+    try:
+        return numba.njit(cache=folder is not None, error_model="numpy")(function)
+    finally:
+        settings["CACHE_DIR"] = usual
+
+
+@_compiled
 def forward_backward(
     density: Floats, leave: Floats, filtered: Floats, smoothed: Floats, llf: Floats, slopes: Floats
 ) -> None:

@@ -4,6 +4,8 @@ import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+from scipy.stats import multivariate_normal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from driftreg.estimators import VC, InputError, Kalman, Stationary
@@ -93,8 +95,7 @@ def autoregressive(seed, T, phi):
     return (X * (b + 3)).sum(axis=1) + 0.5 * rng.normal(size=T), X
 
 
-@pytest.mark.parametrize("model", [Kalman, Stationary])
-@pytest.mark.parametrize("method", ["ml", "reml"])
+@pytest.mark.parametrize("model,method", [(Kalman, "ml"), (Stationary, "ml"), (Stationary, "reml")])
 def test_estimated_transition_beats_every_given_one(model, method):
     y, X = autoregressive(1, 80, np.array([0.9, -0.5]))
     fit = model(y, X, transition="estimate").fit(method)
@@ -103,6 +104,73 @@ def test_estimated_transition_beats_every_given_one(model, method):
     grid = [-0.9, -0.5, 0.3, 0.7, 0.9, 0.99]
     for given in [(a, b) for a in grid for b in grid]:
         assert model(y, X, transition=given).fit(method).llf < fit.llf + 1e-8
+
+
+def contrasts_llf(y, X, phi, r, q):
+    """The density of orthonormal contrasts that do not depend on the initial state."""
+    T, k = X.shape
+    L, U = dense.markov(T, np.diag(phi), q)
+    H = (np.eye(T)[:, :, None] * X[:, None]).reshape(T, T * k)
+    C = np.linalg.qr(H @ L, mode="complete").Q[:, k:]
+    return multivariate_normal.logpdf(C.T @ y, cov=C.T @ (H @ U @ H.T + r * np.eye(T)) @ C)
+
+
+def test_reml_estimates_a_transition_from_the_contrasts():
+    y, X = autoregressive(1, 40, np.array([0.9, -0.5]))
+    fit = Kalman(y, X, transition="estimate").fit("reml")
+    assert fit.converged
+    assert_allclose(Kalman(y, X, transition=fit.transition).fit("reml").llf, fit.llf, rtol=1e-9)
+    found = np.r_[np.diag(fit.transition), fit.sigma2, fit.drift_variances]
+
+    def loss(p):
+        return -contrasts_llf(y, X, p[:2], p[2], p[3:])
+
+    bounds = [(-1, 1)] * 2 + [(0, None)] + [(1e-9, None)] * 2
+    for start in (found, [0.9, -0.5, 0.25, 1, 1], [0.5, 0.5, 1, 1, 1]):
+        assert minimize(loss, start, bounds=bounds).fun > loss(found) - 1e-6
+
+
+def decaying(R, T, k):
+    rng = np.random.default_rng([R, T, k])
+    X, b = rng.normal(size=(R, T, k)), np.zeros((R, T, k))
+    phi, size = np.minimum(rng.uniform(-0.3, 1.3, (R, k)), 1), 10 ** rng.uniform(-1, 0, (R, k))
+    for t in range(T):
+        b[:, t] = phi * b[:, t - 1] + size * rng.normal(size=(R, k))
+    return (X * b).sum(axis=2) + rng.normal(size=(R, T)), X, phi
+
+
+def test_an_estimated_transition_does_not_hang_on_rounding():
+    """Without the marginal likelihood most of these samples run into the pole at Phi = 0."""
+    Y, X, _ = decaying(30, 25, 2)
+    first, second = (
+        Kalman.fit_many(Y * factor, X, transition="estimate", method="reml")
+        for factor in (1, 1 + 1e-12)
+    )
+    assert_allclose(first.llf, second.llf, atol=1e-2, equal_nan=False)
+
+
+def test_an_estimated_transition_beats_the_true_one_in_long_samples():
+    Y, X, phi = decaying(12, 1000, 3)
+    estimated = Kalman.fit_many(Y, X, transition="estimate").llf
+    true = [Kalman(*sample, transition=p).fit().llf for *sample, p in zip(Y, X, phi, strict=True)]
+    assert (estimated > true).all()
+
+
+@pytest.mark.parametrize("method", ["ml", "reml"])
+@pytest.mark.parametrize("design", ["early", "late", "last row", "collinear"])
+def test_the_likelihood_does_not_depend_on_when_the_start_is_identified(method, design):
+    y, X = dense.sample(7, T=40)
+    X[:, 2] = {
+        "early": X[:, 2],
+        "late": np.arange(40) > 22,
+        "last row": np.arange(40) == 39,
+        "collinear": 1 + 1e-2 * X[:, 2],
+    }[design]
+    y[[1, 30]] = np.nan
+    for r, q in ((0.6, Q), (0.0, Q), (1.0, 0 * Q)):
+        gls = dense.predict(y, X, *dense.markov(40, np.eye(3), q), r)[0]
+        fit = Kalman(y, X).fit(method, drift_variances=q, sigma2=r)
+        assert_allclose(fit.llf, gls.llf(method == "reml", 1.0), rtol=1e-10)
 
 
 def test_a_fixed_coefficient_neither_drifts_nor_decays():
