@@ -19,6 +19,7 @@ _HERE = Path(__file__).parent
 _PRESENTATION = {
     *("_plot", "_style", "_figures", "_report", "_tables", "_study_results"),
     *("_measures", "_summarise", "_columns", "_publish", "_replay", "_progress"),
+    "_threads",
 }
 
 

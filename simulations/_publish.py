@@ -30,9 +30,11 @@ from ._study import SUMMARY_COLUMNS, Study, function_name
 from ._study_results import StudyResults
 from ._summarise import Draws, summarise
 from ._tables import as_csv
+from ._threads import Beside, second_thread
 
 _QUANTITIES = (*PLAIN, "path", "last", "forecast", "params")
 _ROW_GROUP = 65_536
+_WORTH_A_THREAD = 20_000  # replications
 _LIBRARIES = ("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow")
 REPORT_FILES = (
     "report.html",
@@ -45,13 +47,16 @@ REPORT_FILES = (
 )
 
 
-def publish(study: Study, cache: Cache, out: Path, computed: int, report: bool) -> StudyResults:
+def publish(
+    study: Study, cache: Cache, out: Path, computed: int, report: bool, jobs: int | None
+) -> StudyResults:
     """Write all results. The lock keeps two runs from leaving a mixture of their files."""
-    with FileLock(out / "cache" / "publish.lock"):
+    threaded = jobs != 1 and study.replications >= _WORTH_A_THREAD
+    with FileLock(out / "cache" / "publish.lock"), second_thread(threaded) as beside:
         for leftover in out.glob(".*.partial"):
             leftover.unlink()
         with replacing(out / "draws.parquet") as partial, np.errstate(all="ignore"):
-            summary, failures = _Gatherer(study, cache, out / "cache").run(partial)
+            summary, failures = _Gatherer(study, cache, out / "cache", beside).run(partial)
             # Results of other settings must not stay beside the new draws, even after a crash.
             for name in ("study.json", "summary.csv", *REPORT_FILES):
                 (out / name).unlink(missing_ok=True)
@@ -87,8 +92,8 @@ def _record(study: Study, summary: pd.DataFrame, failures: pd.DataFrame) -> dict
 
 
 class _Gatherer:
-    def __init__(self, study: Study, cache: Cache, scratch: Path) -> None:
-        self._study, self._cache, self._scratch = study, cache, scratch
+    def __init__(self, study: Study, cache: Cache, scratch: Path, beside: Beside) -> None:
+        self._study, self._cache, self._scratch, self._beside = study, cache, scratch, beside
         self._grid = list(study.cells[0].labels)
 
     def run(self, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -105,8 +110,7 @@ class _Gatherer:
                         loading = self._load(cell, contestant) if rival else nullcontext(reference)
                         place = (*cell.labels.values(), contestant.name)
                         own_code = isinstance(contestant.use, Plugin)
-                        with loading as draws:
-                            _write(file, place, draws)
+                        with loading as draws, self._beside(_write, file, place, draws):
                             rows = summarise(draws, rival, study.alpha, own_code)
                             summary += [(*place, *row) for row in rows]
                             failures += [(*place, *row) for row in _count(draws)]
@@ -147,12 +151,20 @@ class _Gatherer:
     def _load(self, cell: Cell, contestant: Contestant) -> Iterator[Draws]:
         errors = []
         with closing(Columns(self._study.replications, self._scratch)) as columns:
+            waiting: list[tuple[int, pa.Table]] = []
             for chunk, part in self._pieces(cell, contestant):
-                table, names = read(chunk, part)
+                with self._beside(_put, columns, waiting):
+                    table, names = read(chunk, part)
+                waiting = [(part.start, table)]
                 errors.append(pa.concat_arrays(table["error"].chunks))  # a copy frees the rest
-                for name in table.column_names[1:]:
-                    columns.put(name, part.start, table[name].to_numpy())
+            _put(columns, waiting)
             yield Draws(columns, tuple(_ordered(columns, names)), pa.concat_arrays(errors), names)
+
+
+def _put(columns: Columns, tables: Iterable[tuple[int, pa.Table]]) -> None:
+    for start, table in tables:
+        for name in table.column_names[1:]:
+            columns.put(name, start, table[name].to_numpy())
 
 
 def _has_values(column: Any) -> bool:

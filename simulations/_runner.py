@@ -59,7 +59,7 @@ def run_study(
     computed = _fill(checked, cache, jobs, dask, progress, chunk_size)
     from ._publish import publish  # a shard needs neither pandas nor matplotlib
 
-    return publish(checked, cache, folder, computed, report)
+    return publish(checked, cache, folder, computed, report, jobs)
 
 
 def run_shard(

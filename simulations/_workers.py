@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import operator
 import threading
 from collections import deque
@@ -13,6 +14,8 @@ from itertools import islice
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from ..estimators._errors import InputError
 from ._keys import code_digest
@@ -39,6 +42,7 @@ def workers(
 
     This process is one of the jobs. That saves a start-up, and a short study does not wait for any.
     """
+    _keep_freed_memory()
     if dask is not None:
         with _on_dask(dask) as run:
             list(run(operator.call, [prepare]))
@@ -56,7 +60,9 @@ def workers(
 
     name = (helpers, Path.cwd(), code)
     pool = _idle.pop(name, None)
-    pool = pool or ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+    pool = pool or ProcessPoolExecutor(
+        helpers, timeout=_IDLE_SECONDS, initializer=_settle_in, env=_ONE_THREAD
+    )
     reusable = False
     try:
         starting = [pool.submit(prepare) for _ in range(helpers)]
@@ -71,6 +77,19 @@ def workers(
             _idle[name] = pool
         else:
             pool.shutdown(kill_workers=True)
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a large block, it keeps that much for reuse.
+
+    Otherwise each task would get fresh pages from the system, which takes an eighth of its time.
+    """
+    np.empty(31 * 2**20, np.uint8)
+
+
+def _settle_in() -> None:
+    _keep_freed_memory()
+    gc.set_threshold(500_000)  # freshly imported modules hold no garbage to search for
 
 
 def release_workers() -> None:
