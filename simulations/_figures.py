@@ -134,10 +134,13 @@ def _zip(axis: Any, results: StudyResults, row: dict[str, Any], where: dict[str,
     order = order[~np.isnan(lower + upper)[order]]
     shown = _evenly(len(order), _ZIP_LINES)
     lower, upper = lower[order[shown]], upper[order[shown]]
-    colours = np.where((lower <= 0) & (upper >= 0), BLUE, VERMILION).tolist()
-    thickness = max(80 / max(len(shown), 1), 0.3)
+    covers, thickness = (lower <= 0) & (upper >= 0), min(max(80 / max(len(shown), 1), 0.3), 2)
     centiles = 100 * (np.array(shown) + 0.5) / len(order)
-    axis.hlines(centiles, lower, upper, colors=colours, linewidth=min(thickness, 2))
+    for colour, chosen in ((BLUE, covers), (VERMILION, ~covers)):
+        # One broken line draws many times faster than a line for each interval.
+        x = np.column_stack([lower, upper, lower * np.nan])[chosen].ravel()
+        y = centiles[chosen].repeat(3)
+        axis.plot(x, y, color=colour, linewidth=thickness, solid_capstyle="butt")
     axis.axvline(0, color=BLACK, linewidth=0.6)
     axis.axhline(100 * (1 - results.alpha), color=BLACK, linewidth=0.9, linestyle=":")
     axis.grid(visible=False)

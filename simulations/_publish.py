@@ -26,11 +26,13 @@ from ._files import FORMAT_VERSION, replacing, write
 from ._keys import cache_key
 from ._plugins import Plugin
 from ._records import FLAGS, PLAIN, split_column
+from ._report import write_report
 from ._study import SUMMARY_COLUMNS, Study, function_name
 from ._study_results import StudyResults
 from ._summarise import Draws, summarise
 from ._tables import as_csv
 from ._threads import Beside, second_thread
+from ._workers import Map
 
 _QUANTITIES = (*PLAIN, "path", "last", "forecast", "params")
 _ROW_GROUP = 65_536
@@ -48,9 +50,12 @@ REPORT_FILES = (
 
 
 def publish(
-    study: Study, cache: Cache, out: Path, computed: int, report: bool, jobs: int | None
+    study: Study, cache: Cache, out: Path, computed: int, jobs: int | None, report: Map | None
 ) -> StudyResults:
-    """Write all results. The lock keeps two runs from leaving a mixture of their files."""
+    """Write all results. The lock keeps two runs from leaving a mixture of their files.
+
+    `report` spreads the report's figures over the jobs. Without it there is no report.
+    """
     threaded = jobs != 1 and study.replications >= _WORTH_A_THREAD
     with FileLock(out / "cache" / "publish.lock"), second_thread(threaded) as beside:
         for leftover in out.glob(".*.partial"):
@@ -66,7 +71,7 @@ def publish(
         write(out / "study.json", json.dumps(record, ensure_ascii=False, allow_nan=False))
         results = StudyResults(out, record, computed)
         if report:
-            results.write_report()
+            write_report(results, record, report)
     return results
 
 

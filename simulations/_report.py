@@ -5,7 +5,8 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -14,7 +15,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..estimators._style import styled
 from ._files import write
 from ._tables import (
     as_html,
@@ -27,9 +27,8 @@ from ._tables import (
 )
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from ._study_results import StudyResults
+    from ._workers import Map
 
 _MAX_FAILURES_SHOWN = 100
 _CAPTIONS = {
@@ -43,8 +42,8 @@ _CAPTIONS = {
 }
 
 
-def write_report(results: StudyResults, record: Mapping[str, Any]) -> Path:
-    """Write everything, and return the page's path."""
+def write_report(results: StudyResults, record: Mapping[str, Any], run: Map = map) -> Path:
+    """Write everything, and return the page's path. `run` spreads the figures over the jobs."""
     tables = _tables(results)
     write(results.folder / "tables" / "summary.md", "\n".join(_markdown(results.name, tables)))
     write(results.folder / "tables" / "summary.tex", "\n".join(_latex(tables)))
@@ -59,7 +58,7 @@ def write_report(results: StudyResults, record: Mapping[str, Any]) -> Path:
     page = Template((files(__package__) / "report.html").read_text(encoding="utf-8"))
     text = page.substitute(
         name=escape(results.name),
-        figures="\n".join(_figures(results)),
+        figures="\n".join(_figures(results, run)),
         failures=_failures(results.failures),
         tables="\n".join(_html(tables)),
         facts=as_html(pd.DataFrame(facts.items(), columns=["Item", "Value"])),
@@ -118,33 +117,39 @@ def _failures(failures: pd.DataFrame) -> str:
     )
 
 
-def _figures(results: StudyResults) -> Iterator[str]:
+def _figures(results: StudyResults, run: Map) -> Iterator[str]:
     """Save each figure that the results allow, and yield its element."""
     summary = results.summary
     summary = summary[summary["n"] > 0]
     of_path = summary["target"].str.match(r"path(\[|$)")
-    possible: dict[str, tuple[Callable[[], Figure], str, pd.Series]] = {
-        "nested-loop": (results.plot_nested_loop, "rmse", summary["target"] == "path"),
-        "efficiency": (results.plot_efficiency, "relative_efficiency", summary["target"] == "path"),
-        "coverage": (results.plot_coverage, "coverage", ~of_path),
+    needs = {  # the slowest comes first, so that two jobs finish together
+        "coverage": ("coverage", ~of_path),
+        "nested-loop": ("rmse", summary["target"] == "path"),
+        "efficiency": ("relative_efficiency", summary["target"] == "path"),
     }
-    for name, (draw, measure, rows) in possible.items():
-        if (summary["measure"][rows] == measure).any():
-            picture = base64.b64encode(_save(draw, results.folder / "figures" / name)).decode()
-            yield (
-                f'<figure><img alt="The {name} plot" src="data:image/png;base64,{picture}">'
-                f"<figcaption>{_CAPTIONS[name]}</figcaption></figure>"
-            )
+    names = [
+        n for n, (measure, rows) in needs.items() if (summary["measure"][rows] == measure).any()
+    ]
+    drawn = dict(run(partial(_draw, results), names))
+    for name in filter(drawn.__contains__, _CAPTIONS):
+        for kind, content in drawn[name].items():
+            write(results.folder / "figures" / f"{name}.{kind}", content)
+        picture = base64.b64encode(drawn[name]["png"]).decode()
+        yield (
+            f'<figure><img alt="The {name} plot" src="data:image/png;base64,{picture}">'
+            f"<figcaption>{_CAPTIONS[name]}</figcaption></figure>"
+        )
 
 
-def _save(draw: Callable[[], Figure], stem: Path) -> bytes:
+def _draw(results: StudyResults, name: str) -> tuple[str, dict[str, bytes]]:
+    """Return a figure's name and its files' contents."""
+    from ..estimators._style import styled
+
     png, pdf = io.BytesIO(), io.BytesIO()
     with styled(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show such names
-        figure = draw()
+        figure = getattr(results, f"plot_{name.replace('-', '_')}")()
         figure.savefig(png, format="png")
         figure.set_layout_engine("none")  # laying it out again would take as long as drawing it
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    write(stem.with_suffix(".png"), png.getvalue())
-    write(stem.with_suffix(".pdf"), pdf.getvalue())
-    return png.getvalue()
+    return name, {"png": png.getvalue(), "pdf": pdf.getvalue()}

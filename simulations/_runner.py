@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +16,7 @@ from ._progress import progress_bar
 from ._random import digest
 from ._study import MAX_REPLICATIONS, Study, StudySource, load_study
 from ._tasks import compute, plan, trials, try_out
-from ._workers import workers
+from ._workers import Map, workers
 
 if TYPE_CHECKING:
     from ._study_results import StudyResults
@@ -56,10 +59,12 @@ def run_study(
             f"The results would replace {checked.origin}. Choose another folder for out."
         )
     cache = Cache(folder)
-    computed = _fill(checked, cache, jobs, dask, progress, chunk_size)
-    from ._publish import publish  # a shard needs neither pandas nor matplotlib
+    with _filled(checked, cache, jobs, dask, progress, chunk_size) as (computed, run):
+        from ._publish import publish  # a shard needs neither pandas nor matplotlib
 
-    return publish(checked, cache, folder, computed, report, jobs)
+        # Workers would lack the files on a cluster, and any settings that a script gave matplotlib.
+        draw = map if dask is not None or "matplotlib" in sys.modules else run
+        return publish(checked, cache, folder, computed, jobs, draw if report else None)
 
 
 def run_shard(
@@ -79,7 +84,8 @@ def run_shard(
     check_count("shards", shards, 1, MAX_SHARDS)
     check_count("shard", shard, 1, shards)
     checked = load_study(study, replications)
-    return _fill(checked, Cache(_folder(out)), jobs, None, progress, None, shard, shards)
+    with _filled(checked, Cache(_folder(out)), jobs, None, progress, None, shard, shards) as filled:
+        return filled[0]
 
 
 def _folder(out: str | os.PathLike[str]) -> Path:
@@ -90,7 +96,8 @@ def _folder(out: str | os.PathLike[str]) -> Path:
     return folder
 
 
-def _fill(
+@contextmanager
+def _filled(
     study: Study,
     cache: Cache,
     jobs: int | None,
@@ -99,25 +106,27 @@ def _fill(
     chunk_size: int | None,
     shard: int = 1,
     shards: int = 1,
-) -> int:
-    """Compute and store what is missing. Only this process writes, so workers need no disk."""
+) -> Iterator[tuple[int, Map]]:
+    """Compute and store what is missing. Yield the number of new fits, and the workers.
+
+    Only this process writes, so workers need no disk.
+    """
     if jobs is not None:
         check_count("jobs", jobs, 1, MAX_JOBS)
         if dask is not None:
             raise InputError("jobs has no effect on a Dask cluster. Give jobs or dask, not both.")
     tasks = plan(study, cache, chunk_size, shard, shards)
     if not tasks:
-        return 0
+        yield 0, map
+        return
     rows = {key: task.cell.size[0] for task in tasks for key in task.contestants}
     work = sum(task.fits * task.cell.size[0] for task in tasks)
     prepare = partial(try_out, trials(tasks), study.origin)
     imported = digest([plugin.fingerprint for plugin in study.plugins if not plugin.sources])
-    with (
-        workers(jobs, dask, len(tasks), prepare, imported) as run,
-        progress_bar(study.name, work, progress) as advance,
-    ):
-        for part, contents in run(compute, tasks):
-            for key, content in contents.items():
-                cache.store(key, part.start, part.stop, content)
-                advance(len(part) * rows[key])
-    return sum(task.fits for task in tasks)
+    with workers(jobs, dask, len(tasks), prepare, imported) as run:
+        with progress_bar(study.name, work, progress) as advance:
+            for part, contents in run(compute, tasks):
+                for key, content in contents.items():
+                    cache.store(key, part.start, part.stop, content)
+                    advance(len(part) * rows[key])
+        yield sum(task.fits for task in tasks), run

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TypeAlias
@@ -105,21 +105,22 @@ def _share(
     waiting = deque(items)
     finished: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
 
-    def take() -> Iterator[Any]:
+    def take(leave: int = 0) -> Iterator[Any]:
         with suppress(IndexError):
-            while True:
+            while len(waiting) > leave:
                 yield waiting.popleft()
 
-    def feed(started: Any) -> None:
+    def feed(started: Any, leave: int) -> None:
         try:
             started.result()
-            for item in take():
+            for item in take(leave):
                 finished.put((pool.submit(function, item).result(), None))
         except BaseException as error:
             finished.put((None, error))
 
-    for started in starting * 2:  # two threads each, so that a worker's next item is always there
-        threading.Thread(target=feed, args=(started,), daemon=True).start()
+    # A second thread keeps a worker's next item ready, but leaves the last ones to whoever is free.
+    for leave, started in product((0, len(starting) + 1), starting):
+        threading.Thread(target=feed, args=(started, leave), daemon=True).start()
     try:
         for _ in items:
             own = next(take(), None) if finished.empty() else None

@@ -65,7 +65,7 @@ def test_names_stay_text_in_tables(results):
     assert "b" not in page.tags
     latex = (results.folder / "tables" / "summary.tex").read_text(encoding="utf-8")
     assert r"\textbar{}\$\textbackslash{}x\{\_\}\$ \& 5\%" in latex
-    summary = pd.read_csv(results.folder / "summary.csv", float_precision="round_trip")
+    summary = pd.read_csv(results.folder / "summary.csv", engine="pyarrow")
     assert set(summary["estimator"]) == {"oracle", f"'{ODD}", "failing"}
     assert_frame_equal(summary.iloc[:, -6:], results.summary.iloc[:, -6:], check_exact=True)
 
@@ -78,8 +78,10 @@ def test_figures_show_the_summarys_numbers(results):
     ]
     points = results.plot_efficiency().axes[0].containers[0].lines[0].get_ydata()
     assert list(points) == rows.loc["path", "relative_efficiency"]["value"].tolist()
-    lines = np.array(results.plot_coverage("forecast").axes[1].collections[0].get_segments())
+    hit, missed = results.plot_coverage("forecast").axes[1].lines[:2]
+    lines = np.vstack([hit.get_xydata(), missed.get_xydata()]).reshape(-1, 3, 2)
     covers = (lines[:, 0, 0] <= 0) & (lines[:, 1, 0] >= 0)
+    assert 3 * covers.sum() == len(hit.get_xdata()) and (np.diff(lines[:, 0, 1]) > 0).all()
     assert covers.mean() == rows.loc["forecast", "coverage"]["value"].iloc[0] < 1
     assert covers.tolist() == sorted(covers, reverse=True)
 
@@ -132,7 +134,7 @@ def test_the_commands(tmp_path, capsys):
     assert "left" in printed.err
     assert main(["replay", study, "7", "sigma2=1", "--out", str(tmp_path)]) == 0
     assert "path_mse[x1]" in capsys.readouterr().out
-    data = pd.read_csv(tmp_path / "data.csv", float_precision="round_trip")
+    data = pd.read_csv(tmp_path / "data.csv", engine="pyarrow")
     assert data["y"].tolist() == draw_sample(study, 7, {"sigma2": 1}).y.tolist()
     for wrong in (["--shard", "3/2"], ["--shard", "x"], ["--jobs", "0"], ["--out", study]):
         assert main([*command, *wrong]) == 2

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,16 @@ from pandas.testing import assert_frame_equal
 from studies import DRIFT, assert_identical, run, save, small
 
 from driftreg.estimators import InputError
-from driftreg.simulations import _columns, _keys, _workers, load_results, replay, run_shard
+from driftreg.simulations import (
+    _columns,
+    _keys,
+    _publish,
+    _workers,
+    load_results,
+    replay,
+    run_shard,
+)
+from driftreg.simulations._threads import second_thread
 
 NOISY = """
     import os, random
@@ -254,3 +264,38 @@ def test_two_runs_share_a_folder(tmp_path):
     last = load_results(tmp_path)
     assert_identical(last, run(small(seed=last.seed), tmp_path / "alone"))
     assert [run(study, tmp_path).computed for study in studies] == [0, 0, 0]
+
+
+def test_a_second_thread_gathers_the_same_results(study, expected, tmp_path, monkeypatch):
+    monkeypatch.setattr(_publish, "_WORTH_A_THREAD", 1)
+    monkeypatch.setattr(_columns, "_IN_MEMORY", 1000)
+    run(study, tmp_path, chunk_size=23)
+    assert_identical(run(study, tmp_path, jobs=2), expected)
+
+
+@pytest.mark.parametrize("wanted", [False, True])
+def test_a_failure_beside_the_main_thread_is_raised_in_it(wanted):
+    with second_thread(wanted) as beside, pytest.raises(ValueError), beside(int, "no number"):
+        pass
+
+
+def test_a_column_is_nan_wherever_no_chunk_had_it(tmp_path):
+    with closing(_columns.Columns(6, tmp_path)) as columns:
+        columns.put("never", 0, np.full(2, np.nan))
+        columns.put("middle", 2, np.array([1.0, 2.0]))
+        columns.put("ends", 0, np.array([3.0]))
+        columns.put("ends", 5, np.array([4.0]))
+        assert list(columns) == ["middle", "ends"]
+        np.testing.assert_equal(columns["middle"], [np.nan, np.nan, 1, 2, np.nan, np.nan])
+        np.testing.assert_equal(columns["ends"], [3, np.nan, np.nan, np.nan, np.nan, 4])
+        np.testing.assert_equal(columns.rows("middle", 5, 6), [np.nan])
+
+
+def test_workers_draw_the_same_report(tmp_path):
+    study = save(tmp_path, small(estimators=["ols", "discounted-ls"], replications=20))
+    for jobs in "12":
+        options = ["--out", tmp_path / jobs, "--jobs", jobs, "--chunk-size", "5"]
+        command = [sys.executable, "-m", "driftreg.cli", "study", study, *options]
+        subprocess.run(command, check=True, capture_output=True)
+    for name in _publish.REPORT_FILES:
+        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
