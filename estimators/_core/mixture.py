@@ -6,9 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from .._types import Floats
-from .jit import reordered, vectorised
+from .jit import compiled, reordered
 
 _CELLS = 1024
+_CLOSE = 0.04  # Halley's step from this near leaves an error of its cube
 
 
 def mixture_interval(
@@ -22,7 +23,8 @@ def mixture_interval(
         np.ascontiguousarray(part.reshape(len(weights), -1).T) for part in (centres, scales)
     )
     bounds = np.empty((2, centres[0].size))
-    _solve(weights, means, spreads, table, z, alpha / 2, bounds)
+    starts = np.full((2, centres.shape[2] if centres.ndim == 3 else 1), z)
+    _solve(weights, means, spreads, table, starts, alpha / 2, bounds)
     return bounds[0].reshape(centres.shape[1:]), bounds[1].reshape(centres.shape[1:])
 
 
@@ -41,26 +43,30 @@ def _tail_table(df: float) -> tuple[Floats, Floats]:
     return np.column_stack([value[:-1], slope[:-1], square, cube]), x[:-1]
 
 
-@vectorised
+@compiled
 def _solve(
     weights: Floats,
     centres: Floats,
     scales: Floats,
     table: Floats,
-    z: float,
+    starts: Floats,
     tail: float,
     out: Floats,
 ) -> None:
-    """Solve for each lower quantile by safeguarded Halley steps. The upper is its mirror image."""
+    """Solve for each lower quantile by safeguarded Halley steps. The upper is its mirror image.
+
+    `starts` (2, k) keeps each coefficient's last standardised quantiles. They change so little from
+    one period to the next that one step is usually enough.
+    """
     for i in range(len(centres)):
         centre, scale, mean, spread = centres[i], scales[i], 0.0, 0.0
         for n in range(len(weights)):
             mean += weights[n] * centre[n]
         for n in range(len(weights)):
             spread += weights[n] * (scale[n] ** 2 + (centre[n] - mean) ** 2)
-        spread = math.sqrt(spread)
+        spread, column = math.sqrt(spread), i % starts.shape[1]
         for side in range(2):
-            sign, x, low, high = 1.0 - 2 * side, z * spread, -math.inf, math.inf
+            sign, x, low, high = 1.0 - 2 * side, starts[side, column] * spread, -math.inf, math.inf
             for _ in range(100 if spread > 0 else 0):
                 below, density, slope = _distribution(
                     weights, centre, scale, table, sign, x + sign * mean
@@ -69,15 +75,13 @@ def _solve(
                 step, reach = (tail - below) / max(density, 1e-300), spread + abs(x)
                 bend = step * slope / max(2 * density, 1e-300)
                 step = max(min(step / (1 + bend) if abs(bend) < 0.5 else step, reach), -reach)
-                if (
-                    abs(below - tail) < 0.01 * tail
-                    and abs(bend) < 0.01
-                    and abs(step) < 0.01 * spread
-                ):
+                if max(abs(below / tail - 1), abs(bend), abs(step) / spread) < _CLOSE:
                     x += step
                     break
                 x = x + step if low < x + step < high else (low + high) / 2
             out[side, i] = mean + sign * x
+            if math.isfinite(x / spread):
+                starts[side, column] = x / spread
 
 
 @reordered
