@@ -55,6 +55,8 @@ def other_work():
     for model in (CooleyPrescott, Kalman):
         time = seconds(lambda model=model: model.fit_many(Y, X)) / BATCH
         yield f"`{model.__name__}.fit_many`, T = 50, k = 2, per fit", shown(time)
+    time = each(lambda y, x: Kalman(y, x, transition="estimate").fit(), *samples(10, 200, 3))
+    yield "`Kalman` with an estimated transition, T = 200, k = 3", shown(time)
     for T, k in ((50, 2), (200, 3), (200, 6)):
         time = each(lambda y, x: VC(y, x).fit("bayes").conf_int(), *samples(3, T, k))
         yield f'`VC` with `"bayes"` and its bands, T = {T}, k = {k}', shown(time)

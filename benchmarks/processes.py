@@ -7,6 +7,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 from support import ROOT, Row, shown
 
 LONG = """\
@@ -26,6 +27,12 @@ if status.exists():  # Linux's rusage would count the parent's memory too
     print(elapsed, 1024 * int(re.search("VmHWM:(.*)kB", status.read_text())[1]))
 else:
     print(elapsed, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+WIDE = """\
+import numpy as np
+from driftreg.estimators import VC
+rng = np.random.default_rng(1)
+VC(rng.normal(size=200), rng.normal(size=(200, 20))).fit()
 """
 BUSY = """\
 import time
@@ -51,18 +58,21 @@ def python(*arguments, **environment):
 
 def second_core():
     """Return what a second core can bring at best: two unrelated processes against one."""
-    alone = 2 * float(python("-c", BUSY)[0])
-    with ThreadPoolExecutor(2) as pool:
-        together = max(pool.map(lambda _: float(python("-c", BUSY)[0]), range(2)))
+
+    def busy(count):
+        with ThreadPoolExecutor(count) as pool:
+            return max(pool.map(lambda _: float(python("-c", BUSY)[0]), range(count)))
+
+    alone, together = np.median([(2 * busy(1), busy(2)) for _ in range(3)], axis=0)
     work = "This machine's ceiling for that: two bare `fit_many` processes at once, against in turn"
     return Row(work, shown(together), shown(alone), alone / together)
 
 
 def scaling():
-    """Yield the growth of time and memory from 100,000 to 1,000,000 rows."""
-    (short, small), (long, large) = (
-        map(float, python("-c", LONG, T)[0].split()) for T in (10**5, 10**6)
-    )
+    """Yield the growth of time and memory from 100,000 to 1,000,000 rows, as medians."""
+    python("-c", LONG, 10**5)  # compiles
+    runs = [[python("-c", LONG, T)[0].split() for T in (10**5, 10**6)] for _ in range(7)]
+    (short, small), (long, large) = np.median(np.array(runs, float), axis=0)
     work = "T = 1,000,000 against 100,000, k = 5: "
     yield Row(work + "time", shown(long), shown(short), long / short, 12, lower_is_better=True)
     sizes = (f"{size / 1e6:,.0f} MB" for size in (large, small))
@@ -70,14 +80,21 @@ def scaling():
 
 
 def first_use():
-    """Yield the command's times with an empty cache of machine code, and afterwards."""
+    """Yield the seconds taken with an empty cache of machine code and afterwards, with limits."""
     data = ROOT / "replications" / "outside_checks" / "okun.csv"
     fit = ("-m", "driftreg.cli", "fit", data, "unemployment_change ~ gdp_growth")
     with tempfile.TemporaryDirectory() as cache:
         first, *later = (python(*fit, DRIFTREG_CACHE_DIR=cache)[1] for _ in range(4))
-    yield "`driftreg fit` on 202 rows, first use with compilation (limit 15 s)", shown(first)
-    yield "The same again (limit 3 s)", shown(min(later))
+    yield "`driftreg fit` on 202 rows, first use with compilation", first, 15
+    yield "The same again", min(later), 3
     yield (
         "`driftreg --help`",
-        shown(min(python("-m", "driftreg.cli", "--help")[1] for _ in range(3))),
+        min(python("-m", "driftreg.cli", "--help")[1] for _ in range(3)),
+        None,
     )
+    with tempfile.TemporaryDirectory() as cache:
+        yield (
+            "A first `VC` fit with 20 regressors",
+            python("-c", WIDE, DRIFTREG_CACHE_DIR=cache)[1],
+            15,
+        )

@@ -3,7 +3,7 @@
     python benchmarks/run.py [--publish]
 
 With --publish it also rewrites the tables and the figure in that page. The exit status is 1 if a
-required ratio is missed.
+required ratio or time is missed.
 """
 
 import os
@@ -32,7 +32,10 @@ def studies():
     work = f"A study of {count:,} replications against a bare `fit_many`, start-up included"
     yield Row(work, shown(study), shown(bare), study / bare, 3, 1.5, lower_is_better=True)
     _, one, two = study_speed.time_jobs()
-    yield Row("A study with two jobs against one", shown(two), shown(one), one / two, 1.7, 1.95)
+    work = "A study from file to summary, with two jobs against one"
+    yield Row(work, shown(two), shown(one), one / two, 1.7, 1.95)
+    _, one, two = study_speed.time_jobs("--report")
+    yield Row("The same with its figures and report", shown(two), shown(one), one / two)
 
 
 def table(header, rows):
@@ -92,11 +95,16 @@ def main():
             list(fits.floor()),
         )
     rows = [*peers, *studies(), processes.second_core(), *processes.scaling()]
+    waits = list(processes.first_use())
+    times += [
+        (work + (f" (limit {limit} s)" if limit else ""), shown(time))
+        for work, time, limit in waits
+    ]
     parts = {
         "ratios": machine()
         + "\n\n"
         + table(["Work", "Ours", "Compared with", "Ratio", "Required", "Aim"], map(cells, rows)),
-        "times": table(["Work", "Time"], [*times, *processes.first_use()]),
+        "times": table(["Work", "Time"], times),
         "floor": table(
             ["Size", "Arithmetic instructions", "Per row and candidate", "A fit, in evaluations"],
             floor,
@@ -112,7 +120,8 @@ def main():
             )
         PAGE.write_text(text, "utf-8")
         draw(peers)
-    return int(not all(row.meets(row.required) for row in rows))
+    late = any(limit and time > limit for _, time, limit in waits)
+    return int(late or not all(row.meets(row.required) for row in rows))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 REPLICATIONS = 100_000
 LONG_STUDY_SECONDS = 30
@@ -73,11 +74,15 @@ def overhead():
         print(f"{name:18} {wall:5.1f} s wall, {cpu:5.1f} s CPU: {ratios}")
 
 
-def time_jobs():
-    """Return the size of a study that takes one job about 30 seconds, and its two wall times."""
-    short, longer = time_study(1)[0], time_study(50_000)[0]
-    replications = int(round(50_000 * (LONG_STUDY_SECONDS - short) / (longer - short), -3))
-    return replications, *(time_study(replications, count)[0] for count in (1, 2))
+def time_jobs(report="--no-report"):
+    """Return the size of a study that takes one job about 30 seconds, and its two wall times.
+
+    They are the medians of three runs each, taken in turn.
+    """
+    short, longer = (time_study(count, report=report)[0] for count in (1, REPLICATIONS))
+    replications = int(round(REPLICATIONS * (LONG_STUDY_SECONDS - short) / (longer - short), -3))
+    runs = [[time_study(replications, count, report)[0] for count in (1, 2)] for _ in range(3)]
+    return replications, *map(median, zip(*runs, strict=True))
 
 
 def jobs():

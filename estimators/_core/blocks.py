@@ -12,7 +12,7 @@ from .machine import call
 from .recursion import Shape
 
 _SHORT = 256  # a lone sample of up to this many rows costs little more in eight lanes than in one
-_MOST_TAPE = 2**22  # numbers per lane, 256 MB for all lanes
+_MOST_ROOM = 2**22  # numbers per lane, 256 MB for all lanes
 
 
 def run(
@@ -28,17 +28,16 @@ def run(
     """Return the `out` numbers that the routine gives for each problem.
 
     `lanes` has a row per problem; `rows` and `shared` may hold one sample for them all. The routine
-    gets `tape` numbers of scratch per period. The number of lanes never depends on the number of
+    gets `tape` numbers of scratch. The number of lanes never depends on the number of
     samples, so neither do the rounding errors.
     """
     count, T = len(lanes), rows.shape[1]
     one_sample = len(rows) < count
-    width = LANES if T <= _SHORT or (one_sample and T * tape <= _MOST_TAPE) else 1
+    width = LANES if T <= _SHORT or (one_sample and tape + out <= _MOST_ROOM) else 1
     results = np.empty((count, out))
     arrays = tuple(np.ascontiguousarray(a).reshape(len(a), -1) for a in (rows, shared, lanes))
-    room = tuple(np.empty((a.shape[1], width)) for a in (*arrays, results))
-    address = machine.load(write, shape, width)
-    _run(address, T, arrays, results, room, np.empty((T * tape + 1, width)))
+    room = tuple(np.empty((a.shape[1] * (width > 1), width)) for a in (*arrays, results))
+    _run(machine.load(write, shape, width), T, arrays, results, room, np.empty((tape + 1, width)))
     return results
 
 
@@ -51,11 +50,15 @@ def _run(
     room: tuple[Floats, ...],
     tape: Floats,
 ) -> None:
-    width, out = tape.shape[1], room[3]
+    (rows, shared, lanes), width, out = arrays, tape.shape[1], room[3]
     for first in range(0, len(results), width):
-        _interleave(arrays[0], first, room[0])
-        _interleave(arrays[1], first, room[1])
-        _interleave(arrays[2], first, room[2])
+        if width == 1:  # a single lane reads and writes in place
+            own = rows[first % len(rows)], shared[first % len(shared)], lanes[first]
+            call(address, T, own[0], own[1], own[2], results[first], tape)
+            continue
+        _interleave(rows, first, room[0])
+        _interleave(shared, first, room[1])
+        _interleave(lanes, first, room[2])
         call(address, T, room[0], room[1], room[2], out, tape)
         for lane in range(min(width, len(results) - first)):
             for position in range(len(out)):

@@ -210,8 +210,8 @@ class Routine:
                 self.builder.ret_void()
 
     @contextmanager
-    def loop(self, count: Any, *, backwards: bool = False) -> Iterator[Any]:
-        """Repeat the body `count` times, at least once, and give it the index."""
+    def loop(self, count: Any, *, start: Any = None, backwards: bool = False) -> Iterator[Any]:
+        """Repeat the body `count` times, at least once, and give it the index from `start` on."""
         builder, count = self.builder, _INT64(count) if isinstance(count, int) else count
         before, body = builder.block, builder.append_basic_block()
         builder.branch(body)
@@ -219,7 +219,8 @@ class Routine:
         index = builder.phi(_INT64)
         index.add_incoming(_INT64(0), before)
         following = builder.add(index, _INT64(1))
-        yield builder.sub(count, following) if backwards else index
+        place = builder.sub(count, following) if backwards else index
+        yield place if start is None else builder.add(place, start)
         after = builder.append_basic_block()
         index.add_incoming(following, builder.block)
         builder.cbranch(builder.icmp_signed("<", following, count), body, after)
@@ -230,8 +231,18 @@ class Routine:
         """Repeat the body for each index from `start` up to `stop`, which may be none."""
         builder = self.builder
         some = builder.if_then(builder.icmp_signed("<", start, stop))
-        with some, self.loop(builder.sub(stop, start)) as index:
-            yield builder.add(index, start)
+        with some, self.loop(builder.sub(stop, start), start=start) as index:
+            yield index
+
+    @contextmanager
+    def segments(self, size: int, *, backwards: bool = False) -> Iterator[tuple[Any, Any, Any]]:
+        """Cut the count into parts, and give the body each one's number, start and size."""
+        builder, full = self.builder, _INT64(size)
+        parts = builder.udiv(builder.add(self.count, _INT64(size - 1)), full)
+        with self.loop(parts, backwards=backwards) as number:
+            start = builder.mul(number, full)
+            left = builder.sub(self.count, start)
+            yield number, start, builder.select(builder.icmp_signed("<", left, full), left, full)
 
     @contextmanager
     def every(self, period: int, index: Any) -> Iterator[None]:

@@ -12,6 +12,8 @@ from . import blocks, smoother
 from .problem import Problem
 from .recursion import Shape
 
+_LONG = 2**21  # numbers on a whole tape, 16 MB
+
 
 class Estimate(NamedTuple):
     """A mean and the variance of its error, in the data's units."""
@@ -101,14 +103,17 @@ def smooth(
     T, lanes = samples.rows.shape[1] * paths, np.empty((len(points), 2 + 3 * k))
     lanes[:, : 1 + 2 * k] = problem.lanes(points)
     lanes[:, 1 + 2 * k : -1], lanes[:, -1] = samples.units, scale
+    write, kept = smoother.smoother if paths else smoother.ending, T
+    if T * smoother.tape_width(k) > _LONG and T > 2 * smoother.SEGMENT:
+        write, kept = smoother.long_smoother, smoother.SEGMENT + T // smoother.SEGMENT + 1
     out = blocks.run(
-        smoother.smoother if paths else smoother.ending,
+        write,
         Shape(k, "average" if average and paths else "restricted", *problem.shape[2:]),
         samples.rows,
         problem.shared,
         lanes,
         out=(3 * k + 3 + 2 * T) * k,
-        tape=smoother.tape_width(k) * paths,
+        tape=smoother.tape_width(k) * kept,
     ).reshape(len(points), -1, k)
     ends, rest = out[:, : 3 * k + 3], out[:, 3 * k + 3 :]
     means, variances = rest[:, :T], rest[:, T:]

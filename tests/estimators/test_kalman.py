@@ -9,6 +9,7 @@ from scipy.stats import multivariate_normal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from driftreg.estimators import VC, InputError, Kalman, Stationary
+from driftreg.estimators._core import smoothed
 
 Q = np.array([0.4, 0.1, 0.0])
 TRANSITIONS = {
@@ -221,3 +222,16 @@ def test_a_given_autocovariance_agrees_with_the_recursion():
 def test_invalid_specifications(model, options, message):
     with pytest.raises(InputError, match=message):
         model(*dense.sample(1), **options).fit()
+
+
+@pytest.mark.parametrize("T", [1025, 1536])
+@pytest.mark.parametrize("model", [VC, Stationary])
+def test_a_long_sample_is_smoothed_the_same_in_segments(model, T, monkeypatch):
+    y, X = dense.sample(8, T=T, k=2, drift=0.1)
+    y[510:514] = np.nan
+    whole = model(y, X).fit()
+    monkeypatch.setattr(smoothed, "_LONG", 0)
+    parts = model(y, X).fit()
+    for field in ("paths", "paths_se", "params", "bse"):
+        assert_allclose(getattr(parts, field), getattr(whole, field), rtol=1e-10)
+    assert_allclose(parts.forecast(X[:2]), whole.forecast(X[:2]), rtol=1e-10)
