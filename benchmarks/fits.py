@@ -1,10 +1,9 @@
 """Time fits beside statsmodels and the eigenvalue method, on the same data and one core."""
 
 import re
-import warnings
 
 import numpy as np
-from support import Row, peer, samples, seconds, shown
+from support import Row, in_turn, peer, samples, seconds, shown
 
 from driftreg.estimators import VC, CooleyPrescott, Kalman
 from driftreg.estimators._core import kernel, machine
@@ -14,39 +13,48 @@ SIZES = {(50, 2): 40, (200, 3): 20, (1_000, 5): 10, (10_000, 5): 3}  # and sampl
 BATCH, PEER_SHARE = 5_000, 200
 
 
+def one_by_one(fit, Y, X):
+    return lambda: [fit(y, x) for y, x in zip(Y, X, strict=True)]
+
+
 def each(fit, Y, X):
     """Return the mean time of one fit."""
-    return seconds(lambda: [fit(y, x) for y, x in zip(Y, X, strict=True)], 2) / len(Y)
+    return seconds(one_by_one(fit, Y, X), 2) / len(Y)
 
 
-def peer_time(Y, X):
-    """Return the peer's mean time, and stop if it ever finds a higher likelihood."""
-    with warnings.catch_warnings(action="ignore"):
-        for y, x, ours in zip(Y, X, VC.fit_many(Y, X).llf, strict=True):
-            model = peer.RandomWalks(y, x)
-            if (gap := model.restricted_llf(model.estimate()) - ours) > 1e-6:
-                raise SystemExit(f"statsmodels found a log likelihood {gap:.3g} above ours.")
-        return each(lambda y, x: peer.RandomWalks(y, x).estimate().smoothed_state, Y, X)
+def beside_peer(work, Y, X):
+    """Time `work`, and the peer per sample. Stop if the peer ever finds a higher likelihood."""
+    for y, x, ours in zip(Y, X, VC.fit_many(Y, X).llf, strict=True):
+        model = peer.RandomWalks(y, x)
+        if (gap := model.restricted_llf(model.estimate()) - ours) > 1e-6:
+            raise SystemExit(f"statsmodels found a log likelihood {gap:.3g} above ours.")
+    ours, other = in_turn(
+        work, one_by_one(lambda y, x: peer.RandomWalks(y, x).estimate().smoothed_state, Y, X)
+    )
+    return ours, other / len(Y)
+
+
+def ratio(work, ours, other, required, aim):
+    return Row(work, shown(ours), shown(other), other / ours, required, aim)
 
 
 def against_peers():
     """Yield the ratios that have a target."""
-    Y, X = samples(BATCH, 50, 2)
-    ours = seconds(lambda: VC.fit_many(Y, X).paths) / BATCH
-    other = peer_time(Y[:PEER_SHARE], X[:PEER_SHARE])
+    batch = samples(BATCH, 50, 2)
+    ours, other = beside_peer(lambda: VC.fit_many(*batch).paths, *(a[:PEER_SHARE] for a in batch))
     work = f"`VC.fit_many`, {BATCH:,} samples, T = 50, k = 2, per fit"
-    yield Row(work, shown(ours), shown(other), other / ours, 200, 1000)
+    yield ratio(work, ours / BATCH, other, 200, 1000)
     for (T, k), count in SIZES.items():
         Y, X = samples(count, T, k)
-        ours, other = each(lambda y, x: VC(y, x).fit().paths, Y, X), peer_time(Y, X)
-        yield Row(
-            f"One `VC` fit, T = {T:,}, k = {k}", shown(ours), shown(other), other / ours, 10, 30
-        )
+        ours, other = beside_peer(one_by_one(lambda y, x: VC(y, x).fit().paths, Y, X), Y, X)
+        yield ratio(f"One `VC` fit, T = {T:,}, k = {k}", ours / count, other, 10, 30)
     Y, X = samples(3, 1000, 2)
-    ours = each(lambda y, x: CooleyPrescott(y, x).fit().paths, Y, X)
-    other = each(lambda y, x: CooleyPrescott(y, x).fit(solver="eigen").paths, Y, X)
+    times = in_turn(
+        one_by_one(lambda y, x: CooleyPrescott(y, x).fit().paths, Y, X),
+        one_by_one(lambda y, x: CooleyPrescott(y, x).fit(solver="eigen").paths, Y, X),
+    )
     work = "`CooleyPrescott`, T = 1,000, k = 2, against the eigenvalue method"
-    yield Row(work, shown(ours), shown(other), other / ours, 50, 500)
+    yield ratio(work, *times / len(Y), 50, 500)
 
 
 def other_work():

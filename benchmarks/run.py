@@ -6,10 +6,12 @@ With --publish it also rewrites the tables and the figure in that page. The exit
 required ratio or time is missed.
 """
 
+import compileall
 import os
 import platform
 import re
 import sys
+import warnings
 from importlib.metadata import version
 from pathlib import Path
 
@@ -88,7 +90,9 @@ def draw(rows):
 
 
 def main():
-    with threadpool_limits(1):
+    for package in ("estimators", "simulations", "cli"):  # as installing the wheel does
+        compileall.compile_dir(ROOT / package, quiet=1)
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         peers, times, floor = (
             list(fits.against_peers()),
             list(fits.other_work()),

@@ -1,8 +1,9 @@
 """What the benchmarks share: data, a clock, a row of results, and the tests' references."""
 
+import gc
 import sys
-import time
 from pathlib import Path
+from timeit import timeit
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ sys.path.append(str(ROOT / "tests" / "support"))
 import dense  # noqa: E402
 import peer  # noqa: E402
 
-__all__ = ["ROOT", "Row", "dense", "peer", "samples", "seconds", "shown"]
+__all__ = ["ROOT", "Row", "dense", "in_turn", "peer", "samples", "seconds", "shown"]
 
 
 class Row(NamedTuple):
@@ -44,13 +45,16 @@ def samples(count, T, k):
 
 def seconds(work, repeats=3):
     """Return the shortest of some runs, after one that warms up."""
-    work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
+    return in_turn(work, rounds=repeats)[0]
+
+
+def in_turn(*works, rounds=5):
+    """Return each work's shortest time. They take turns, so that a busy spell slows them alike."""
+    for work in works:
         work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return np.min(
+        [[timeit(work, gc.enable, number=1) for work in works] for _ in range(rounds)], axis=0
+    )
 
 
 def shown(time):

@@ -112,7 +112,7 @@ def gaps(wanted: range, chunks: Iterable[Chunk]) -> Iterator[range]:
 
 def read(chunk: Chunk, part: range) -> tuple[pa.Table, list[str]]:
     """Return some rows of a chunk, and the coefficients' names."""
-    with pq.ParquetFile(chunk.path) as file:
+    with pq.ParquetFile(pa.BufferReader(chunk.path.read_bytes()), pre_buffer=False) as file:
         table = file.read(use_threads=False)
     names = json.loads(table.schema.metadata[b"names"])
     return table.slice(part.start - chunk.start, len(part)).replace_schema_metadata(), names

@@ -13,37 +13,36 @@ _IN_MEMORY = 2**23  # bytes
 
 
 class Columns(Mapping[str, Floats]):
-    """Columns of one length. A summary reads a few at a time, however many there are.
-
-    They are filled from the top by one thread, and may then be read by several.
-    """
+    """Columns of one length, which threads may share. A summary reads a few at a time."""
 
     def __init__(self, length: int, folder: Path) -> None:
         self._length = length
         self._places: dict[str, int] = {}
-        self._filled: dict[str, int] = {}
+        self._filled: dict[str, list[tuple[int, int]]] = {}  # the start and stop of each part
         self._file = SpooledTemporaryFile(_IN_MEMORY, dir=str(folder))  # noqa: SIM115
-        self._reading = Lock()
+        self._lock = Lock()
 
     def put(self, name: str, start: int, values: Floats) -> None:
-        """Fill the next rows. A column exists from its first number on, and is NaN elsewhere."""
-        if name not in self._places:
-            if np.isnan(values).all():
-                return
-            self._places[name], self._filled[name] = len(self._places), 0
-        self._seek(name, self._filled[name])
-        if skipped := start - self._filled[name]:
-            self._file.write(np.full(skipped, np.nan).data)
-        self._file.write(np.ascontiguousarray(values, np.float64).data)
-        self._filled[name] = start + len(values)
+        """Fill some rows. A column exists from its first number on, and is NaN elsewhere."""
+        if name not in self._places and np.isnan(values).all():
+            return
+        with self._lock:
+            self._places.setdefault(name, len(self._places))
+            self._filled.setdefault(name, []).append((start, start + len(values)))
+            self._seek(name, start)
+            self._file.write(np.ascontiguousarray(values, np.float64).data)
 
     def rows(self, name: str, start: int, stop: int) -> Floats:
         """Return a part of a column."""
-        values, known = np.empty(stop - start), max(min(stop, self._filled[name]) - start, 0)
-        with self._reading:
+        values, done = np.empty(stop - start), 0
+        with self._lock:
             self._seek(name, start)
-            self._file.readinto(values[:known].data)
-        values[known:] = np.nan
+            self._file.readinto(values.data)
+        for first, last in sorted(self._filled[name]):
+            if first > start + done:
+                values[done : first - start] = np.nan
+            done = max(last - start, 0)
+        values[done:] = np.nan
         return values
 
     def close(self) -> None:
@@ -63,4 +62,7 @@ class Columns(Mapping[str, Floats]):
         return len(self._places)
 
     def _seek(self, name: str, row: int) -> None:
-        self._file.seek(8 * (self._places[name] * self._length + row))
+        offset = 8 * (self._places[name] * self._length + row)
+        if offset > _IN_MEMORY:  # or the gap before it would first be filled in memory
+            self._file.rollover()
+        self._file.seek(offset)

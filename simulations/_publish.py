@@ -7,6 +7,7 @@ import platform
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ from ._study import SUMMARY_COLUMNS, Study, function_name
 from ._study_results import StudyResults
 from ._summarise import Draws, summarise
 from ._tables import as_csv
-from ._threads import Beside, second_thread
+from ._threads import each
 from ._workers import Map
 
 _QUANTITIES = (*PLAIN, "path", "last", "forecast", "params")
@@ -56,12 +57,12 @@ def publish(
 
     `report` spreads the report's figures over the jobs. Without it there is no report.
     """
-    threaded = jobs != 1 and study.replications >= _WORTH_A_THREAD
-    with FileLock(out / "cache" / "publish.lock"), second_thread(threaded) as beside:
+    threads = 2 if jobs != 1 and study.replications >= _WORTH_A_THREAD else 1
+    with FileLock(out / "cache" / "publish.lock"):
         for leftover in out.glob(".*.partial"):
             leftover.unlink()
-        with replacing(out / "draws.parquet") as partial, np.errstate(all="ignore"):
-            summary, failures = _Gatherer(study, cache, out / "cache", beside).run(partial)
+        with replacing(out / "draws.parquet") as unfinished:
+            summary, failures = _Gatherer(study, cache, out / "cache", threads).run(unfinished)
             # Results of other settings must not stay beside the new draws, even after a crash.
             for name in ("study.json", "summary.csv", *REPORT_FILES):
                 (out / name).unlink(missing_ok=True)
@@ -97,8 +98,8 @@ def _record(study: Study, summary: pd.DataFrame, failures: pd.DataFrame) -> dict
 
 
 class _Gatherer:
-    def __init__(self, study: Study, cache: Cache, scratch: Path, beside: Beside) -> None:
-        self._study, self._cache, self._scratch, self._beside = study, cache, scratch, beside
+    def __init__(self, study: Study, cache: Cache, scratch: Path, threads: int) -> None:
+        self._study, self._cache, self._scratch, self._threads = study, cache, scratch, threads
         self._grid = list(study.cells[0].labels)
 
     def run(self, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -115,8 +116,8 @@ class _Gatherer:
                         loading = self._load(cell, contestant) if rival else nullcontext(reference)
                         place = (*cell.labels.values(), contestant.name)
                         own_code = isinstance(contestant.use, Plugin)
-                        with loading as draws, self._beside(_write, file, place, draws):
-                            rows = summarise(draws, rival, study.alpha, own_code)
+                        with loading as draws:
+                            rows = self._use(file, place, draws, rival, own_code)
                             summary += [(*place, *row) for row in rows]
                             failures += [(*place, *row) for row in _count(draws)]
         return (
@@ -126,9 +127,27 @@ class _Gatherer:
             ),
         )
 
-    def _pieces(self, cell: Cell, contestant: Contestant) -> Iterator[tuple[Chunk, range]]:
+    def _use(
+        self,
+        file: pq.ParquetWriter,
+        place: tuple[Any, ...],
+        draws: Draws,
+        rival: Draws | None,
+        own_code: bool,
+    ) -> list[tuple[Any, ...]]:
+        """Write the draws and, at the same time, summarise them."""
+        rows: list[tuple[Any, ...]] = []
+
+        @np.errstate(all="ignore")
+        def measure() -> None:
+            rows.extend(summarise(draws, rival, self._study.alpha, own_code))
+
+        each(lambda step: step(), [partial(_write, file, place, draws), measure], self._threads)
+        return rows
+
+    def _pieces(self, cell: Cell, contestant: Contestant) -> list[tuple[Chunk, range]]:
         key = cache_key(cell, contestant, self._study.alpha)
-        return self._cache.pieces(key, self._study.replications)
+        return list(self._cache.pieces(key, self._study.replications))
 
     def _schema(self) -> pa.Schema:
         """Return the columns of all estimators. One counts if a replication in use has it."""
@@ -136,13 +155,7 @@ class _Gatherer:
         terms: dict[str, None] = {}
         for cell in self._study.cells:
             for contestant in self._study.contestants:
-                for chunk, part in self._pieces(cell, contestant):
-                    if len(part) == chunk.stop - chunk.start:
-                        schema = pq.read_schema(chunk.path)
-                        own, names = schema.names, json.loads(schema.metadata[b"names"])
-                    else:
-                        table, names = read(chunk, part)
-                        own = [n for n in table.column_names[1:] if _has_values(table[n])]
+                for own, names in each(_layout, self._pieces(cell, contestant), self._threads):
                     columns.update(own)
                     terms |= dict.fromkeys(names)
         first = self._study.cells[0].labels
@@ -154,22 +167,28 @@ class _Gatherer:
 
     @contextmanager
     def _load(self, cell: Cell, contestant: Contestant) -> Iterator[Draws]:
-        errors = []
         with closing(Columns(self._study.replications, self._scratch)) as columns:
-            waiting: list[tuple[int, pa.Table]] = []
-            for chunk, part in self._pieces(cell, contestant):
-                with self._beside(_put, columns, waiting):
-                    table, names = read(chunk, part)
-                waiting = [(part.start, table)]
-                errors.append(pa.concat_arrays(table["error"].chunks))  # a copy frees the rest
-            _put(columns, waiting)
-            yield Draws(columns, tuple(_ordered(columns, names)), pa.concat_arrays(errors), names)
+            parts = each(partial(_enter, columns), self._pieces(cell, contestant), self._threads)
+            errors, names = pa.concat_arrays([errors for errors, _ in parts]), parts[-1][1]
+            yield Draws(columns, tuple(_ordered(columns, names)), errors, names)
 
 
-def _put(columns: Columns, tables: Iterable[tuple[int, pa.Table]]) -> None:
-    for start, table in tables:
-        for name in table.column_names[1:]:
-            columns.put(name, start, table[name].to_numpy())
+def _layout(piece: tuple[Chunk, range]) -> tuple[list[str], list[str]]:
+    """Return the columns that have a value in a piece, and the coefficients' names."""
+    chunk, part = piece
+    if len(part) == chunk.stop - chunk.start:
+        schema = pq.read_schema(chunk.path)
+        return schema.names, json.loads(schema.metadata[b"names"])
+    table, names = read(chunk, part)
+    return [name for name in table.column_names[1:] if _has_values(table[name])], names
+
+
+def _enter(columns: Columns, piece: tuple[Chunk, range]) -> tuple[pa.Array, list[str]]:
+    """Put a piece's numbers into the columns. Return its errors and the coefficients' names."""
+    table, names = read(*piece)
+    for name, values in zip(table.column_names[1:], table.columns[1:], strict=True):
+        columns.put(name, piece[1].start, values.to_numpy())
+    return pa.concat_arrays(table["error"].chunks), names  # a copy frees the rest
 
 
 def _has_values(column: Any) -> bool:

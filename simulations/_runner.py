@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -59,9 +59,10 @@ def run_study(
             f"The results would replace {checked.origin}. Choose another folder for out."
         )
     cache = Cache(folder)
-    with _filled(checked, cache, jobs, dask, progress, chunk_size) as (computed, run):
-        from ._publish import publish  # a shard needs neither pandas nor matplotlib
+    with _working(checked, cache, jobs, dask, progress, chunk_size) as (fill, run):
+        from ._publish import publish  # while the workers start; a shard does not need it
 
+        computed = fill()
         # Workers would lack the files on a cluster, and any settings that a script gave matplotlib.
         draw = map if dask is not None or "matplotlib" in sys.modules else run
         return publish(checked, cache, folder, computed, jobs, draw if report else None)
@@ -84,8 +85,9 @@ def run_shard(
     check_count("shards", shards, 1, MAX_SHARDS)
     check_count("shard", shard, 1, shards)
     checked = load_study(study, replications)
-    with _filled(checked, Cache(_folder(out)), jobs, None, progress, None, shard, shards) as filled:
-        return filled[0]
+    cache = Cache(_folder(out))
+    with _working(checked, cache, jobs, None, progress, None, shard, shards) as (fill, _):
+        return fill()
 
 
 def _folder(out: str | os.PathLike[str]) -> Path:
@@ -97,7 +99,7 @@ def _folder(out: str | os.PathLike[str]) -> Path:
 
 
 @contextmanager
-def _filled(
+def _working(
     study: Study,
     cache: Cache,
     jobs: int | None,
@@ -106,8 +108,8 @@ def _filled(
     chunk_size: int | None,
     shard: int = 1,
     shards: int = 1,
-) -> Iterator[tuple[int, Map]]:
-    """Compute and store what is missing. Yield the number of new fits, and the workers.
+) -> Iterator[tuple[Callable[[], int], Map]]:
+    """Start the workers. Yield a function that fills the cache and counts the new fits, and them.
 
     Only this process writes, so workers need no disk.
     """
@@ -117,16 +119,20 @@ def _filled(
             raise InputError("jobs has no effect on a Dask cluster. Give jobs or dask, not both.")
     tasks = plan(study, cache, chunk_size, shard, shards)
     if not tasks:
-        yield 0, map
+        yield (lambda: 0), map
         return
     rows = {key: task.cell.size[0] for task in tasks for key in task.contestants}
     work = sum(task.fits * task.cell.size[0] for task in tasks)
     prepare = partial(try_out, trials(tasks), study.origin)
     imported = digest([plugin.fingerprint for plugin in study.plugins if not plugin.sources])
-    with workers(jobs, dask, len(tasks), prepare, imported) as run:
+
+    def fill() -> int:
         with progress_bar(study.name, work, progress) as advance:
             for part, contents in run(compute, tasks):
                 for key, content in contents.items():
                     cache.store(key, part.start, part.stop, content)
                     advance(len(part) * rows[key])
-        yield sum(task.fits for task in tasks), run
+        return sum(task.fits for task in tasks)
+
+    with workers(jobs, dask, len(tasks), prepare, imported) as run:
+        yield fill, run

@@ -1,30 +1,16 @@
-"""Overlap two steps that both spend their time outside the interpreter."""
+"""Overlap steps that spend their time outside the interpreter."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
-from typing import TypeAlias
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
-# `with beside(function, *arguments):` has called the function by the end of the block.
-Beside: TypeAlias = Callable[..., AbstractContextManager[None]]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
-@contextmanager
-def second_thread(wanted: bool) -> Iterator[Beside]:
-    """Yield `beside`, which runs its function during the block if `wanted`, and else before it."""
-
-    @contextmanager
-    def beside(function: Callable[..., None], *arguments: object) -> Iterator[None]:
-        if not wanted:
-            function(*arguments)
-            yield
-            return
-        running = pool.submit(function, *arguments)
-        try:
-            yield
-        finally:
-            wait([running])
-        running.result()
-
-    with ThreadPoolExecutor(1) as pool:
-        yield beside
+def each(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    """Return the function's results in the items' order. After a failure no further item starts."""
+    if threads == 1:
+        return list(map(function, items))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(function, items))

@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,6 @@ from driftreg.simulations import (
     replay,
     run_shard,
 )
-from driftreg.simulations._threads import second_thread
 
 NOISY = """
     import os, random
@@ -273,21 +273,17 @@ def test_a_second_thread_gathers_the_same_results(study, expected, tmp_path, mon
     assert_identical(run(study, tmp_path, jobs=2), expected)
 
 
-@pytest.mark.parametrize("wanted", [False, True])
-def test_a_failure_beside_the_main_thread_is_raised_in_it(wanted):
-    with second_thread(wanted) as beside, pytest.raises(ValueError), beside(int, "no number"):
-        pass
-
-
 def test_a_column_is_nan_wherever_no_chunk_had_it(tmp_path):
     with closing(_columns.Columns(6, tmp_path)) as columns:
         columns.put("never", 0, np.full(2, np.nan))
         columns.put("middle", 2, np.array([1.0, 2.0]))
-        columns.put("ends", 0, np.array([3.0]))
         columns.put("ends", 5, np.array([4.0]))
+        columns.put("ends", 0, np.array([3.0]))
         assert list(columns) == ["middle", "ends"]
         np.testing.assert_equal(columns["middle"], [np.nan, np.nan, 1, 2, np.nan, np.nan])
         np.testing.assert_equal(columns["ends"], [3, np.nan, np.nan, np.nan, np.nan, 4])
+        for name, start, stop in product(columns, range(3), range(3, 7)):
+            np.testing.assert_equal(columns.rows(name, start, stop), columns[name][start:stop])
         np.testing.assert_equal(columns.rows("middle", 5, 6), [np.nan])
 
 
