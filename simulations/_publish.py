@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import platform
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from importlib.metadata import version
@@ -142,7 +142,8 @@ class _Gatherer:
         def measure() -> None:
             rows.extend(summarise(draws, rival, self._study.alpha, own_code))
 
-        each(lambda step: step(), [partial(_write, file, place, draws), measure], self._threads)
+        steps: list[Callable[[], None]] = [partial(_write, file, place, draws), measure]
+        each(lambda step: step(), steps, self._threads)
         return rows
 
     def _pieces(self, cell: Cell, contestant: Contestant) -> list[tuple[Chunk, range]]:
