@@ -1,11 +1,14 @@
 """CooleyPrescott against the dense formulas of the 1976 paper."""
 
+from importlib.resources import files
+
 import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from driftreg.estimators import CooleyPrescott, InputError
+from driftreg.simulations import draw_sample
 
 FULL = np.array([[1.0, 0.3, -0.2], [0.3, 0.5, 0.1], [-0.2, 0.1, 0.8]])
 ONE_DIRECTION = np.outer([1.0, -0.5, 0.2], [1.0, -0.5, 0.2])
@@ -121,3 +124,12 @@ def test_rows_without_transitory_variance_rule_out_gamma_zero():
 def test_invalid_structures(options, message):
     with pytest.raises(InputError, match=message):
         CooleyPrescott(*dense.sample(1, k=2), **options)
+
+
+def test_short_steps_beside_a_bound_do_not_pass_for_arrival():
+    """Here the first steps away from gamma = 1 are tiny, and the maximum is at 0.99955."""
+    study = files("driftreg.replications.cooley_prescott_1976") / "studies" / "consistency.yaml"
+    sample = draw_sample(str(study), 998, {"gamma": 1.0, "nobs": 3200})
+    model = CooleyPrescott(sample.y, sample.X, sigma_u=np.eye(2))
+    on_grid = [model.fit(gamma=gamma).llf for gamma in np.linspace(0.999, 1, 11)]
+    assert on_grid[-1] + 1e-4 < max(on_grid) < model.fit().llf
