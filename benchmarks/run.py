@@ -71,8 +71,9 @@ def machine():
 def draw(rows):
     figure, ((axes,),) = new_figure(height=3.0)
     places = range(len(rows))
-    bars = axes.barh(places, [row.ratio for row in rows], color=BLUE, height=0.55, label="Measured")
-    axes.bar_label(bars, [f"{row.ratio:,.0f}" for row in rows], label_type="center", color="white")
+    axes.barh(places, [row.ratio for row in rows], color=BLUE, height=0.55, label="Measured")
+    for place, row in enumerate(rows):
+        axes.text(1.15, place, f"{row.ratio:,.0f}", color="white", va="center_baseline")
     axes.plot(
         [row.required for row in rows], places, "|", color=BLACK, ms=18, mew=2, label="Required"
     )

@@ -122,7 +122,7 @@ def _figures(results: StudyResults, run: Map) -> Iterator[str]:
     summary = results.summary
     summary = summary[summary["n"] > 0]
     of_path = summary["target"].str.match(r"path(\[|$)")
-    needs = {  # the slowest comes first, so that two jobs finish together
+    needs = {  # the first reads the draws, and stays here so that workers need little memory
         "coverage": ("coverage", ~of_path),
         "nested-loop": ("rmse", summary["target"] == "path"),
         "efficiency": ("relative_efficiency", summary["target"] == "path"),

@@ -101,8 +101,8 @@ def release_workers() -> None:
 def _share(
     pool: Any, starting: list[Any], function: Callable[[Any], Any], items: Sequence[Any]
 ) -> Iterator[Any]:
-    """Work through the items here, while threads hand others to each worker that has started."""
-    waiting = deque(items)
+    """Work through the items from the first, while threads hand others to each started worker."""
+    waiting = deque(items[1:])
     finished: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
 
     def take(leave: int = 0) -> Iterator[Any]:
@@ -122,7 +122,8 @@ def _share(
     for leave, started in product((0, len(starting) + 1), starting):
         threading.Thread(target=feed, args=(started, leave), daemon=True).start()
     try:
-        for _ in items:
+        yield from map(function, items[:1])
+        for _ in items[1:]:
             own = next(take(), None) if finished.empty() else None
             result, error = finished.get() if own is None else (function(own), None)
             if error is not None:
