@@ -118,7 +118,8 @@ class _Once(logging.Handler):
 def _announcing_compilation() -> Iterator[None]:
     logger, handler = logging.getLogger("driftreg.compile"), _Once()
     level = logger.level
-    logger.setLevel(logging.INFO)
+    # Only a person at a terminal needs the wait explained. A script gets errors and warnings alone.
+    logger.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
     logger.addHandler(handler)
     try:
         yield

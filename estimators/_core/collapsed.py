@@ -1,8 +1,8 @@
 """The likelihood's short cut for random walks: stop carrying the fixed unknown once it is known.
 
-After the first few rows have identified d, its estimate and error can join the state's (de Jong
-1991): a <- a + A S^-1 s and P <- P + A S^-1 A'. An ordinary filter, with less than half the
-arithmetic, then gives the same likelihood.
+After the first few rows have identified d, its estimate and error can join the state's:
+a <- a + A S^-1 s and P <- P + A S^-1 A'. An ordinary filter, with less than half the arithmetic,
+then gives the same likelihood.
 
 That filter would spend most of its time waiting for its division. So each row's update of P is held
 back until the next row's F is under way. With B = P + K m' for the last row's m = Px and K = m / F:

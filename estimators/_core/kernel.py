@@ -8,8 +8,8 @@ criteria differ only in the determinant that goes with that sum:
     average      restricted + log det Var(sum of b_t)  ML, given the time average
 
 With a transition, X has the rows x_t'Phi^t, and the restricted likelihood has a pole where Phi is
-singular. To estimate Phi, the marginal likelihood also subtracts log det X'X (Francke, Koopman and
-de Vos 2010). It is the density of the contrasts that are free of the unknown, and has no such pole.
+singular. To estimate Phi, the marginal likelihood also subtracts log det X'X. It is the density of
+the contrasts that are free of the unknown, and has no such pole.
 """
 
 import math

@@ -242,7 +242,8 @@ def test_bad_input_gives_status_2_and_one_message(run, series, panel, tmp_path, 
     assert re.search(message, run("fit", *command.split(), "--json").error)
 
 
-def test_compilation_is_announced_once_on_standard_error(run, series, monkeypatch):
+@pytest.mark.parametrize("terminal", [True, False])
+def test_compilation_is_announced_once_and_only_at_a_terminal(run, series, monkeypatch, terminal):
     analyse = _analysis.analyse
 
     def compiling(*arguments):
@@ -251,8 +252,9 @@ def test_compilation_is_announced_once_on_standard_error(run, series, monkeypatc
         return analyse(*arguments)
 
     monkeypatch.setattr(_analysis, "analyse", compiling)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     outcome = run("fit", "series.csv", "y ~ x", "--json")
-    assert outcome.err == "Compiling.\n" and outcome.json["nobs"] == 40
+    assert outcome.err == "Compiling.\n" * terminal and outcome.json["nobs"] == 40
 
 
 def test_version_and_public_names(run):
