@@ -289,9 +289,9 @@ def test_a_column_is_nan_wherever_no_chunk_had_it(tmp_path):
 
 def test_workers_draw_the_same_report(tmp_path):
     study = save(tmp_path, small(estimators=["ols", "discounted-ls"], replications=20))
-    for jobs in "12":
-        options = ["--out", tmp_path / jobs, "--jobs", jobs, "--chunk-size", "5"]
-        command = [sys.executable, "-m", "driftreg.cli", "study", study, *options]
-        subprocess.run(command, check=True, capture_output=True)
+    run(study, tmp_path / "1", report=True)
+    options = ["--out", tmp_path / "2", "--jobs", "2", "--chunk-size", "5"]
+    command = [sys.executable, "-m", "driftreg.cli", "study", study, *options]
+    subprocess.run(command, check=True, capture_output=True)
     for name in _publish.REPORT_FILES:
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
