@@ -1,6 +1,8 @@
 """The forward and backward recursions of a two-state Markov chain that starts stationary."""
 
+import shutil
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -9,15 +11,22 @@ import numpy as np
 from .._core.cache import cache_folder
 from .._types import Floats
 
+_SIGNATURE = "void(f8[:, :, ::1], f8[:, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[::1], f8[:, :, ::1])"
+
 
 def _compiled(function: Callable[..., None]) -> Any:
     """Compile with numba, whose cache would otherwise lie beside the installed package."""
-    folder, settings = cache_folder(), vars(numba.config)
-    usual, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
-    try:
-        return numba.njit(cache=folder is not None, error_model="numpy")(function)
-    finally:
-        settings["CACHE_DIR"] = usual
+    jit = partial(numba.njit, _SIGNATURE, nogil=True, error_model="numpy")
+    if folder := cache_folder():
+        settings = vars(numba.config)
+        usual, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder / "numba")
+        try:
+            return jit(cache=True)(function)
+        except Exception:  # a damaged file fails in many ways, and the next run writes a new one
+            shutil.rmtree(folder / "numba", ignore_errors=True)
+        finally:
+            settings["CACHE_DIR"] = usual
+    return jit()(function)
 
 
 @_compiled
