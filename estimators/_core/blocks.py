@@ -53,8 +53,8 @@ def _run(
     (rows, shared, lanes), width, out = arrays, tape.shape[1], room[3]
     for first in range(0, len(results), width):
         if width == 1:  # a single lane reads and writes in place
-            own = rows[first % len(rows)], shared[first % len(shared)], lanes[first]
-            call(address, T, own[0], own[1], own[2], results[first], tape)
+            sample, common = rows[first % len(rows)], shared[first % len(shared)]
+            call(address, T, sample, common, lanes[first], results[first], tape)
             continue
         _interleave(rows, first, room[0])
         _interleave(shared, first, room[1])

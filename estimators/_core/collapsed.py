@@ -10,7 +10,7 @@ back until the next row's F is under way. With B = P + K m' for the last row's m
     c = m'x        F <- x'Bx + r w - c^2 / F        m <- Bx - K c        B <- B - K m' + Q
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -18,16 +18,19 @@ from .lanes import Variable, Vector, dot
 from .recursion import Filter
 
 
-def absorb_unknown(state: Filter, floors: list[Vector]) -> Iterator[Vector]:
+def absorb_unknown(
+    state: Filter, floors: list[Vector], take_pivots: Callable[[list[Vector]], None] | None
+) -> None:
     """Move d into a and P, one element at a time. Only the last element of S keeps its meaning.
 
-    This yields once, inside the loop, the pivot of S; it is NaN unless above its floor. Each pass
-    shifts S and A by one place, so that the code grows with k^2 and not k^3.
+    `take_pivots` gets each pivot of S, which is NaN unless above its floor. Each pass shifts S and
+    A by one place, so that the code grows with k^2 and not k^3.
     """
     k, S, A, waiting = state.shape.k, state.S, state.A, [Variable(state.code, f) for f in floors]
     with state.code.loop(k):
         pivot = S[0][0].above(waiting[0])
-        yield pivot
+        if take_pivots:
+            take_pivots([pivot])
         inverse, leads = 1 / pivot, [row[0].now() for row in A]
         column = [row[0].now() for row in S]
         ratios = [element * inverse for element in column]

@@ -12,6 +12,7 @@ from itertools import count
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 
 from . import machine
 
@@ -84,8 +85,6 @@ def _entry(function: Any, kinds: tuple[Any, ...], long: bool) -> tuple[Any, Call
 
 def _module(function: Any, kinds: tuple[Any, ...]) -> Any:
     """Write a routine that unpacks the words and runs the function."""
-    from llvmlite import ir
-
     from .scalars import BYTE, FLOAT, INTEGER, Array
     from .translate import inline
 

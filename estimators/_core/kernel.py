@@ -7,9 +7,9 @@ criteria differ only in the determinant that goes with that sum:
     restricted   log det V + log det X'V^-1 X          the same for every choice of the unknown
     average      restricted + log det Var(sum of b_t)  ML, given the time average
 
-With a transition, X has the rows x_t'Phi^t, and the restricted likelihood has a pole where Phi is
-singular. To estimate Phi, the marginal likelihood also subtracts log det X'X. It is the density of
-the contrasts that are free of the unknown, and has no such pole.
+With a transition, X has the rows x_t'Phi^(t-1), and the restricted likelihood has a pole where Phi
+is singular. To estimate Phi, the marginal likelihood also subtracts log det X'X. It is the density
+of the contrasts that are free of the unknown, and has no such pole.
 """
 
 import math
@@ -18,7 +18,7 @@ from functools import reduce
 from typing import Any
 
 from .collapsed import Collapsed, absorb_unknown
-from .lanes import LANES, Routine, Variable, Vector, dot
+from .lanes import Routine, Variable, Vector, dot
 from .recursion import Filter, Matrix, Shape, Total, eliminate, substitute, symmetric
 
 # With the largest variance near 1, anything below these is rounding error around zero.
@@ -28,33 +28,33 @@ _BESIDE_POLE = 1e-8
 _CLEAR_PIVOT = 1e-7  # two determinants that cancel must each keep enough digits
 
 
-def likelihood(shape: Shape, marginal: bool = False, width: int = LANES) -> Routine:
+def likelihood(shape: Shape, marginal: bool = False) -> Routine:
     """Write the kernel. It gives the log determinant, the sum of squares and that sum's log.
 
     Its counts are the number of rows, and how many of them identify the fixed unknown well. Where
     the covariance is singular, one of the results is NaN.
     """
-    code = Routine(4, counts=2, common=2, width=width)
+    code = Routine(4, counts=2, common=2)
     # The sum of squares is the same from either start of P, and far more accurate from Q + I.
     apart = shape.criterion == "initial" and not shape.stationary
     state = Filter(code, shape._replace(criterion="restricted") if apart else shape)
-    plain = Filter(code, shape, means=False) if apart else state
+    filters = [state, Filter(code, shape, means=False)] if apart else [state]  # the last gives F
     collapses = shape.transition == "identity" and shape.criterion != "average"
-    determinant = _Product(code)
-    with code.loop(code.counts[collapses]) as t:
-        for each in (state, plain)[: 1 + apart]:
+    determinant, (rows, lead) = _Product(code), code.counts
+    with code.loop(lead if collapses else rows) as t:
+        for each in filters:
             new = each.observe(t)
             each.advance(t, new)
         determinant.add_row(t, new.F)
 
     floors = [row[i] * SMALLEST_PIVOT for i, row in enumerate(state.S)]
     if collapses:
-        for pivot in absorb_unknown(state, floors[:-1]):
-            if not apart:
-                determinant.times([pivot])
-        filters = [Collapsed(each) for each in (state, plain)[: 1 + apart]]
-        with code.loop_from(code.counts[1], code.count) as t:
-            determinant.add_row(t, [each.step(t) for each in filters][-1])
+        absorb_unknown(state, floors[:-1], None if apart else determinant.times)
+        collapsed = [Collapsed(each) for each in filters]
+        with code.loop_from(lead, rows) as t:
+            for short in collapsed:
+                F = short.step(t)
+            determinant.add_row(t, F)
         squares = state.S[-1][-1].above(floors[-1])
     else:
         *pivots, squares = eliminate(state.S, floors)

@@ -47,6 +47,12 @@ def scratch(n: int) -> Scratch:
     return Scratch(points, values, offset, shift, gradient, hessian, factor, step, previous, moving)
 
 
+def copy(point: Floats, target: Floats) -> None:
+    """Copy one point over another."""
+    for j in range(len(point)):
+        target[j] = point[j]
+
+
 def climb(
     objective: Objective, room: Scratch, point: Floats, rival: Floats, rival_value: float
 ) -> tuple[int, float]:
@@ -66,16 +72,14 @@ def climb(
         pivot = _normalise(point, room.offset, m, pivot)
         current = _differentiate(objective, room, point, pivot, spacing, ceiling)
         if trusted and not current <= value + noise:  # go back, and search along the line instead
-            for j in range(n):
-                point[j] = room.previous[j]
+            copy(room.previous, point)
             trusted, cautious = False, True
             continue
         if current == math.inf:
             return (FAILED if value == math.inf else UNFINISHED), value
         value = current
         definite, length, gain = _direction(room, point, m, pivot, ceiling, noise / spacing)
-        for j in range(n):
-            room.previous[j] = point[j]
+        copy(point, room.previous)
         trusted = definite and length < 0.6 and not cautious
         if trusted:
             _advance(room, 1.0, m, ceiling, point)
@@ -97,8 +101,7 @@ def climb(
             if room.values[0, lane] < room.values[0, best]:
                 best = lane
         if room.values[0, best] < value - noise:
-            for j in range(n):
-                point[j] = room.points[best, j]
+            copy(room.points[best], point)
             value, reach = room.values[0, best], 1.0
         elif gain < 1e-6 + 100 * noise:
             singular = room.values[0, 0] == math.inf  # where the full step leads
@@ -150,8 +153,7 @@ def _differentiate(
         inside += j != pivot and point[j] > 0
     count = 2 * n - 1 + inside * (inside - 1) // 2
     for row in range(count):
-        for j in range(n):
-            points[row, j] = point[j]
+        copy(point, points[row])
     single, pair = 1, 2 * n - 1
     for j in range(n):
         if j == pivot:

@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     pinned: int  # the component whose size is given, or -1
     lanes: Floats  # (1 + 2k, LANES): the kernel's input
     out: Floats  # (3, LANES): its output
-    squares: Floats  # (2, k, k): room for `leading_rows`
+    squares: Floats  # (2, k, k): room for `_leading_rows`
 
 
 class Objective(NamedTuple):
@@ -48,7 +48,12 @@ def workspace(k: int) -> tuple[Floats, Floats, Floats]:
     return np.zeros((1 + 2 * k, LANES)), np.zeros((3, LANES)), np.zeros((2, k, k))
 
 
-def leading_rows(rows: Floats, room: Floats) -> int:
+def objective_of(layout: Layout, rows: Floats, shared: Floats, df: float, size: float) -> Objective:
+    """Return one sample's objective."""
+    return Objective(layout, rows, shared, df, size, _leading_rows(rows, layout.squares))
+
+
+def _leading_rows(rows: Floats, room: Floats) -> int:
     """Count the first rows after which every eigenvalue of X'X is large enough, or else all."""
     sums, L, k, done = room[0], room[1], room.shape[1], 0
     for i in range(k):

@@ -4,8 +4,8 @@ import math
 
 from .._types import Bools, Floats
 from .jit import compiled
-from .newton import CONVERGED, FAILED, UNFINISHED, Scratch, climb
-from .objective import Layout, Objective, evaluate, leading_rows
+from .newton import CONVERGED, FAILED, UNFINISHED, Scratch, climb, copy
+from .objective import Layout, Objective, evaluate, objective_of
 from .starts import Plan
 
 _SCAN, _RELEASE, _EXCHANGE, _RETUNE, _DONE = range(5)
@@ -24,9 +24,7 @@ def evaluate_each(
 ) -> None:
     """Evaluate each sample at its own points (R, N, n), into `values` (R, 2, N)."""
     for s in range(len(rows)):
-        objective = Objective(
-            layout, rows[s], shared[s], df[s], size[s], leading_rows(rows[s], layout.squares)
-        )
+        objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
         evaluate(objective, points[s], points.shape[1], values[s])
 
 
@@ -55,9 +53,7 @@ def search_each(
     for s in range(len(rows)):
         if not usable[s]:
             continue
-        objective = Objective(
-            layout, rows[s], shared[s], df[s], size[s], leading_rows(rows[s], layout.squares)
-        )
+        objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
         point, value, outcome = best[s], math.inf, FAILED
         count, stage = len(plan.points), _SCAN
         while stage < _DONE:
@@ -71,14 +67,12 @@ def search_each(
                 cutoff = max(lowest, value) + plan.windows[stage]
                 if outcome != FAILED and (climbed >= plan.climbs or queue[count] > cutoff):
                     break
-                for j in range(n):
-                    start[j] = candidates[i, j]
+                copy(candidates[i], start)
                 reached, found = climb(objective, room, start, point, value)
                 counts = reached == CONVERGED or (reached == UNFINISHED and not regular[s])
                 if counts and found < value - _TIE:
                     value, outcome = found, reached
-                    for j in range(n):
-                        point[j] = start[j]
+                    copy(start, point)
             stage = _RELEASE if value < before - 1e-6 else stage + 1
             if outcome == FAILED or (stage < _DONE and plan.windows[stage] == 0):
                 break
@@ -138,8 +132,7 @@ def _releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
     count = 0
     for i in range(m):
         for rung in range(len(line) if point[i] == 0 else 0):
-            for c in range(len(point)):
-                trials[count, c] = point[c]
+            copy(point, trials[count])
             trials[count, i] = line[rung]
             count += 1
     return count
@@ -151,8 +144,7 @@ def _exchanges(point: Floats, m: int, trials: Floats) -> int:
     for i in range(m):
         for j in range(m):
             if point[i] > 0:
-                for c in range(len(point)):
-                    trials[count, c] = point[c]
+                copy(point, trials[count])
                 trials[count, j] += point[i]
                 trials[count, i] = 0.0
                 count += 1
@@ -166,8 +158,7 @@ def _retunings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int
         variance = layout.source[1 + layout.estimated[j]]
         for row in range(len(plan.line) + 1):
             for column in range(len(plan.distances)):
-                for c in range(len(point)):
-                    trials[count, c] = point[c]
+                copy(point, trials[count])
                 trials[count, variance] = plan.line[row - 1] if row > 0 else 0.0
                 trials[count, layout.components + j] = min(plan.distances[column], ceiling)
                 count += 1
@@ -180,8 +171,7 @@ def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats)
     while changed:
         count, changed = 1, False
         for row in range(n + 1):
-            for j in range(n):
-                trials[row, j] = point[j]
+            copy(point, trials[row])
         for j in range(n):
             if point[j] > 0:
                 trials[count, j] = 0.0
@@ -190,5 +180,4 @@ def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats)
         for row in range(1, count):
             if not changed and abs(values[0, row] - values[0, 0]) <= _TIE:
                 changed = True
-                for j in range(n):
-                    point[j] = trials[row, j]
+                copy(trials[row], point)
