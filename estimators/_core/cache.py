@@ -12,6 +12,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 _log = logging.getLogger("driftreg.compile")
+_CONSTANTS = ("_data.py", "_rivals.py")  # modules whose numbers are compiled in
 _CHECKSUM = hashlib.sha256().digest_size
 
 
@@ -37,7 +38,7 @@ def remembered(name: str, variant: Hashable, build: Callable[[], bytes]) -> byte
 def cache_folder() -> Path | None:
     """Return a writable folder, named by a hash of every file that can shape the machine code."""
     core, digest = Path(__file__).parent, hashlib.sha256()
-    for path in [*sorted(core.glob("*.py")), core.parent / "_data.py"]:  # for its tolerances
+    for path in [*sorted(core.glob("*.py")), *(core.parent / name for name in _CONSTANTS)]:
         digest.update(path.read_bytes())
     root = os.environ.get("DRIFTREG_CACHE_DIR") or user_cache_path("driftreg", appauthor=False)
     folder = Path(root) / digest.hexdigest()[:16]

@@ -6,7 +6,8 @@ enough to differentiate the variance recursion twice. A name's digit is its orde
 """
 
 from .lanes import Routine, Variable, dot
-from .recursion import Shape, symmetric
+from .recursion import Shape
+from .triangles import symmetric
 
 
 def log_determinant_slopes(shape: Shape, width: int) -> Routine:

@@ -19,20 +19,20 @@ from typing import Any
 
 from .collapsed import Collapsed, absorb_unknown
 from .lanes import Routine, Variable, Vector, dot
-from .recursion import Filter, Matrix, Shape, Total, eliminate, substitute, symmetric
+from .recursion import SMALLEST_PIVOT, SMALLEST_ROTATED_PIVOT, Filter, Shape, Total
+from .triangles import Matrix, blank_factors, eliminate, rotate, rotated_pivots, substitute
 
 # With the largest variance near 1, anything below these is rounding error around zero.
 SMALLEST_VARIANCE = 1e-13
-SMALLEST_PIVOT = 1e-11
 _BESIDE_POLE = 1e-8
-_CLEAR_PIVOT = 1e-7  # two determinants that cancel must each keep enough digits
 
 
-def likelihood(shape: Shape, marginal: bool = False) -> Routine:
+def likelihood(shape: Shape, design: bool = False) -> Routine:
     """Write the kernel. It gives the log determinant, the sum of squares and that sum's log.
 
     Its counts are the number of rows, and how many of them identify the fixed unknown well. Where
-    the covariance is singular, one of the results is NaN.
+    the covariance is singular, one of the results is NaN. With `design` a fourth result follows:
+    log det X'X, less its value without a transition.
     """
     code = Routine(4, counts=2, common=2)
     # The sum of squares is the same from either start of P, and far more accurate from Q + I.
@@ -47,8 +47,8 @@ def likelihood(shape: Shape, marginal: bool = False) -> Routine:
             each.advance(t, new)
         determinant.add_row(t, new.F)
 
-    floors = [row[i] * SMALLEST_PIVOT for i, row in enumerate(state.S)]
     if collapses:
+        floors = [row[i] * SMALLEST_PIVOT for i, row in enumerate(state.S)]
         absorb_unknown(state, floors[:-1], None if apart else determinant.times)
         collapsed = [Collapsed(each) for each in filters]
         with code.loop_from(lead, rows) as t:
@@ -57,15 +57,17 @@ def likelihood(shape: Shape, marginal: bool = False) -> Routine:
             determinant.add_row(t, F)
         squares = state.S[-1][-1].above(floors[-1])
     else:
-        *pivots, squares = eliminate(state.S, floors)
+        *pivots, squares = state.factor(checked=True)
         if shape.criterion != "initial":
             determinant.times(pivots)
         if state.total:
             determinant.times(_total_pivots(state.total, state.S, pivots))
             determinant.times([_other_variances(state).above(_BESIDE_POLE) * 0.0 + 1.0])
-    if marginal:
-        determinant.times([1 / pivot for pivot in _design_pivots(state)])
     code.arrays[3].write([determinant.log(), squares, squares.log()])
+    if design:
+        volume = _Product(code)
+        volume.times(_design_pivots(state))
+        code.arrays[3].at(3).write([volume.log()])
     return code.finish()
 
 
@@ -100,15 +102,15 @@ class _Product:
 def _design_pivots(state: Filter) -> list[Vector]:
     """Return the pivots of X'X for a diagonal Phi, in the same coordinates as the filter's S."""
     code, k = state.code, state.shape.k
-    powers, M = [Variable(code, 1.0) for _ in range(k)], symmetric(code, k)
+    powers, factors = [Variable(code, 1.0) for _ in range(k)], blank_factors(code, k)
+    one = Variable(code, 1.0)
     with code.loop(code.count) as t:
         x = [a * b for a, b in zip(state.rows.at(t, k + 3).read(k), powers, strict=True)]
         row = [dot(x, [state.shared[i * k + j] for i in range(k)]) for j in range(k)]
-        for i in range(k):
-            powers[i].set(powers[i] * state.phi[i] + 1e-100 - 1e-100)  # never subnormal
-            for j in range(i + 1):
-                M[i][j].set(M[i][j] + row[i] * row[j])
-    return eliminate(M, [M[i][i] * _CLEAR_PIVOT for i in range(k)])
+        rotate(factors, row, one)
+        for power, phi in zip(powers, state.phi, strict=True):
+            power.set(power * phi + 1e-100 - 1e-100)  # never subnormal
+    return rotated_pivots(factors, SMALLEST_ROTATED_PIVOT)
 
 
 def _other_variances(state: Filter) -> Vector:

@@ -1,6 +1,7 @@
 """Compile LLVM code for this processor, and load it."""
 
 import ctypes
+import os
 import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
@@ -82,6 +83,9 @@ def _parsed(code: Any) -> Any:
 
 @cache
 def _processor() -> tuple[str, str, str]:
+    """Return the target. Numba's two variables choose another processor than this machine's."""
+    if name := os.environ.get("NUMBA_CPU_NAME"):
+        return binding.get_process_triple(), name, os.environ.get("NUMBA_CPU_FEATURES", "")
     features = ""
     with suppress(RuntimeError):  # some systems do not tell
         features = binding.get_host_cpu_features().flatten()

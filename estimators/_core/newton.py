@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
+from .hills import is_known
 from .lanes import LANES
 from .objective import Objective, evaluate
 
-FAILED, UNFINISHED, CONVERGED, ABANDONED = range(4)
+FAILED, UNFINISHED, STALLED, CONVERGED, ABANDONED = range(5)
 _MOST_STEPS = 100
 _ARRIVED = 3e-4  # a Newton step this short leaves an error of its square
 _TO_BOUND = 0.1  # the least length of a step onto a bound, so that the bound itself gets evaluated
-_STRIDES = np.array([1.0, 0.5, 1.6, 2.6, 5.0, 0.22, 0.08, 0.02])  # one per lane
+STRIDES = np.array([1.0, 0.5, 1.6, 2.6, 5.0, 0.22, 0.08, 0.02])  # one per lane
 
 
 class Scratch(NamedTuple):
@@ -35,7 +36,7 @@ class Scratch(NamedTuple):
     step: Floats  # (n,)
     previous: Floats  # (n,)
     moving: Ints  # (n,)
-    strides: Floats = _STRIDES
+    strides: Floats = STRIDES
 
 
 def scratch(n: int) -> Scratch:
@@ -54,11 +55,12 @@ def copy(point: Floats, target: Floats) -> None:
 
 
 def climb(
-    objective: Objective, room: Scratch, point: Floats, rival: Floats, rival_value: float
+    objective: Objective, room: Scratch, point: Floats, hills: Floats, cutoff: float
 ) -> tuple[int, float]:
     """Move `point` to a local optimum and return the outcome and the criterion there.
 
-    The climb is abandoned once it is bound for `rival`, or for somewhere clearly worse.
+    It has stalled where no step helps but the curvature does not prove an optimum, as on a saddle.
+    The climb is abandoned once it is bound for one of the `hills`, or for a value above `cutoff`.
     """
     m, n, T = objective.layout.components, len(point), len(objective.rows)
     ceiling = 2 - 2 * objective.layout.margin
@@ -87,9 +89,7 @@ def climb(
             arrived = length < _ARRIVED and gain < _ARRIVED**2 * _sharpest(T)
             if arrived or (gain < noise and length < _TO_BOUND):
                 return _verdict(room, m, pivot, T), value - gain
-            if value - 3 * gain > rival_value - 1e-7 or (
-                rival_value < value and _near(point, rival, room.offset, m, pivot)
-            ):
+            if value - 3 * gain > cutoff or is_known(hills, point, value, m, T):
                 return ABANDONED, value
             continue
         for lane in range(LANES):
@@ -104,8 +104,7 @@ def climb(
             copy(room.points[best], point)
             value, reach = room.values[0, best], 1.0
         elif gain < 1e-6 + 100 * noise:
-            singular = room.values[0, 0] == math.inf  # where the full step leads
-            return (UNFINISHED if singular else _verdict(room, m, pivot, T)), value
+            return STALLED, value
         elif reach < 1e-3:
             break
         else:
@@ -257,11 +256,3 @@ def _advance(room: Scratch, stride: float, m: int, ceiling: float, out: Floats) 
                 value + (value + room.offset[j]) * (math.exp(stride * room.step[j]) - 1), 0.0
             )
         out[j] = value if j < m else min(value, ceiling)
-
-
-def _near(point: Floats, other: Floats, offset: Floats, m: int, pivot: int) -> bool:
-    for j in range(len(point)):
-        there = other[j] / other[pivot] if j < m else other[j]
-        if not abs(there - point[j]) < 0.2 * (point[j] + offset[j]):
-            return False
-    return True

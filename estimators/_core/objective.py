@@ -15,6 +15,9 @@ from .machine import call
 
 # With columns of unit size, this keeps the collapsed P near 1, where its updates lose no digits.
 _LEAST_EIGENVALUE = 0.2
+_FAINT = 1e-5  # the design's determinant, over that of k rows, below which `restraint` sets in
+_HOPELESS = 16.0  # this much further down in its logarithm, ridges get too narrow to follow
+_RESTRAINT = 2e-3
 
 
 class Layout(NamedTuple):
@@ -26,9 +29,11 @@ class Layout(NamedTuple):
     factor: Floats  # (1 + k,): what multiplies it; 0 for a variance held at zero
     estimated: Ints  # (p,): the coefficients whose transition is estimated
     margin: float  # estimated transitions stay this far inside [-1, 1]
+    marginal: bool  # whether the criterion subtracts the design's log determinant
+    restrained: bool  # whether it adds `restraint`
     pinned: int  # the component whose size is given, or -1
     lanes: Floats  # (1 + 2k, LANES): the kernel's input
-    out: Floats  # (3, LANES): its output
+    out: Floats  # (4, LANES): its output
     squares: Floats  # (2, k, k): room for `_leading_rows`
 
 
@@ -45,7 +50,7 @@ class Objective(NamedTuple):
 
 def workspace(k: int) -> tuple[Floats, Floats, Floats]:
     """Return fresh `lanes`, `out` and `squares` arrays."""
-    return np.zeros((1 + 2 * k, LANES)), np.zeros((3, LANES)), np.zeros((2, k, k))
+    return np.zeros((1 + 2 * k, LANES)), np.zeros((4, LANES)), np.zeros((2, k, k))
 
 
 def objective_of(layout: Layout, rows: Floats, shared: Floats, df: float, size: float) -> Objective:
@@ -107,5 +112,22 @@ def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -
             else:  # less the constant df (1 - log df) that concentrating leaves out
                 scale = size / points[first + lane, layout.pinned]
                 value = out[0, lane] + df * (math.log(df * scale) - 1) + out[1, lane] / scale
+            if layout.marginal:
+                value -= out[3, lane]
+            if layout.restrained:
+                value += restraint(out[3, lane], len(rows), k)
             values[0, first + lane] = value if math.isfinite(value) else math.inf
             values[1, first + lane] = scale
+
+
+def restraint(design: float, T: int, k: int) -> float:
+    """Return a slight penalty for transitions that leave the initial state almost unidentified.
+
+    `design` is the kernel's log det X'X. As two transitions approach zero along the right curve,
+    their initial states grow without bound and fit the first rows ever better. The likelihood rises
+    to a limit that it never reaches, so a search would end wherever rounding error stops it. The
+    penalty ends it at a definite point, a few thousandths below that limit. It is zero elsewhere.
+    """
+    excess = math.log(_FAINT) - k * math.log(T) - design
+    gentle, steep = math.sqrt(1 + max(excess, 0.0) ** 2) - 1, max(excess - _HOPELESS, 0.0) ** 2
+    return _RESTRAINT * (gentle + 10 * steep)

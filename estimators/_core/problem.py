@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from . import kernel, machine, newton, search, starts
+from . import hills, kernel, machine, newton, ridge, search, starts
 from .objective import Layout, workspace
 from .recursion import Criterion, Shape
 from .samples import Samples
@@ -27,6 +27,12 @@ class Optimum(NamedTuple):
     scale: Floats  # (R,)
     llf: Floats  # (R,)
     converged: Bools  # (R,)
+    hills: Floats  # (R, H, n + 1): the best local maxima, each with its llf; -inf marks a blank
+
+    @classmethod
+    def alone(cls, point: Floats, scale: Floats, llf: Floats, converged: Bools) -> Optimum:
+        """Return an optimum that no search has compared with others."""
+        return cls(point, scale, llf, converged, np.empty((len(point), 0, point.shape[1] + 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,7 @@ class Problem:
     noise_share: Floats | None = None  # (R,): each sample's own multiplier of r
     pinned: int = -1
     size: Floats | None = None  # (R,): the size of the pinned component
+    thorough: bool = True  # False gives estimated transitions a search ten times lighter
 
     @property
     def k(self) -> int:
@@ -67,9 +74,14 @@ class Problem:
         return STATIONARY_MARGIN if self.stationary else 0.0
 
     @property
+    def estimates_decay(self) -> bool:
+        """Whether the design of the fixed unknown depends on estimated transitions."""
+        return len(self.estimated) > 0 and not self.stationary
+
+    @property
     def marginal(self) -> bool:
         """Whether the restricted likelihood needs the correction that `kernel` describes."""
-        return self.criterion == "restricted" and len(self.estimated) > 0 and not self.stationary
+        return self.criterion == "restricted" and self.estimates_decay
 
     @cached_property
     def shared(self) -> Floats:
@@ -115,15 +127,23 @@ class Problem:
     def evaluate(self, points: Floats, *, marginal: bool = True) -> tuple[Floats, Floats]:
         """Return the log likelihood and scale (R, N) at points (R, N, n); -inf where singular."""
         values = np.empty((len(points), 2, points.shape[1]))
-        search.evaluate_each(*self._arguments(marginal), np.array(points, float, order="C"), values)
+        arguments = self._arguments(marginal and self.marginal, False)
+        search.evaluate_each(*arguments, np.array(points, float, order="C"), values)
         return self.log_likelihood(values[:, 0].T).T, values[:, 1]
+
+    def is_restrained(self, point: Floats) -> Bools:
+        """Whether the search's `objective.restraint` is in force at each sample's point (R, n)."""
+        points, values = np.array(point[:, None]), np.empty((2, len(point), 2, 1))
+        for restrained, out in zip((False, True), values, strict=True):
+            search.evaluate_each(*self._arguments(False, restrained), points, out)
+        return np.asarray(values[1, :, 0, 0] > values[0, :, 0, 0] + 1e-3)
 
     def at(self, point: Floats) -> Optimum:
         """Return the fit at given points (R, n), with only the scale estimated."""
         llf, scale = (part[:, 0] for part in self.evaluate(point[:, None]))
         good = np.isfinite(llf) & self.samples.usable
         blank = np.where(good, 1.0, np.nan)
-        return Optimum(point * blank[:, None], scale * blank, llf * blank, good)
+        return Optimum.alone(point * blank[:, None], scale * blank, llf * blank, good)
 
     def maximise(self) -> Optimum:
         """Return each sample's global maximum."""
@@ -132,24 +152,31 @@ class Problem:
         if n == 1:
             return self.at(np.ones((R, 1)))
         noise = bool(self.factor[0] > 0)
-        plan = starts.plan(T, noise, m - noise, p)
-        retunings = p * (len(plan.line) + 1) * len(plan.distances)
-        trials = np.zeros((max(n * n, n * len(plan.line), retunings) + 2, n))
-        room = max(len(trials), len(plan.points)) + 1
+        plan = starts.plan(T, noise, m - noise, p, self.stationary, self.thorough)
+        tuned = p * (len(plan.line) + 1 + p) * (len(plan.distances) + 1)
+        trials = np.zeros((max(n * n, n * len(plan.line), tuned) + 2, n))
+        values = np.empty((2, max(len(trials), len(plan.points)) + 1))
         best, results = np.full((R, n), np.nan), np.full((R, 3), np.nan)
+        if self.estimates_decay:  # random walks are nested in it
+            best[:, :m] = replace(self, Phi=None, estimated=self.estimated[:0]).maximise().point
+            best[:, m:] = 0.0
+        found = np.full((R, hills.KEPT, n + 1), np.inf)
         search.search_each(
-            *self._arguments(),
+            *self._arguments(self.marginal, self.estimates_decay),
             self.samples.usable,
             plan,
             self._may_have_poles(),
-            newton.scratch(n),
-            trials,
-            np.empty((2, room)),
+            search.Room(newton.scratch(n), ridge.frame(n), np.empty(n), trials, values),
             best,
+            found,
             results,
         )
+        best[np.isnan(results[:, 0])] = np.nan
         llf = self.log_likelihood(results[:, 0])
-        return Optimum(best, results[:, 1], llf, results[:, 2] == newton.CONVERGED)
+        if self.estimates_decay:  # without the restraint
+            llf = self.at(best).llf
+        found[:, :, n] = self.log_likelihood(found[:, :, n].T).T
+        return Optimum(best, results[:, 1], llf, results[:, 2] == newton.CONVERGED, found)
 
     @cached_property
     def shape(self) -> Shape:
@@ -170,14 +197,18 @@ class Problem:
         nearest = rows[np.arange(len(rows)), rows[:, :, -1].argmin(axis=1), : self.k]
         return np.asarray((nearest == 0).any(axis=1) | self.samples.noiseless)
 
-    def _arguments(self, marginal: bool = True) -> tuple[Layout, Floats, Floats, Floats, Floats]:
+    def _arguments(
+        self, marginal: bool, restrained: bool
+    ) -> tuple[Layout, Floats, Floats, Floats, Floats]:
         layout = Layout(
-            machine.load(kernel.likelihood, self.shape, marginal and self.marginal),
+            machine.load(kernel.likelihood, self.shape, self.estimates_decay),
             self.components,
             self.source,
             self.factor,
             self.estimated,
             self.margin,
+            marginal,
+            restrained,
             self.pinned,
             *workspace(self.k),
         )

@@ -7,7 +7,9 @@ b_t is a + A d with error variance P. One filter carries all three (Rosenberg 19
     a <- Phi (a + K v)    A <- Phi (A - K E)    P <- Phi (P - K x'P) Phi' + Q
     S <- S + (E, v)'(E, v) / F
 
-The sum of log F is log det V, and S holds X'V^-1 X, X'V^-1 y and y'V^-1 y.
+The sum of log F is log det V, and S holds X'V^-1 X, X'V^-1 y and y'V^-1 y. Where coefficients
+decay, only the first few rows tell the elements of d apart, and summing squares would lose that in
+rounding. S is then kept as its factors L D L', which rotations update.
 
 Ordinarily d is the mean of the first state. Whatever treats d as diffuse is unchanged when P starts
 at Q + I instead of Q, and that start keeps F positive at r = 0. In a stationary model d is the mean
@@ -21,9 +23,13 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .lanes import Routine, Variable, Vector, dot
+from .triangles import Matrix, blank_factors, eliminate, rotate, rotated_pivots, square, symmetric
 
 Criterion: TypeAlias = Literal["initial", "restricted", "average"]
-Matrix: TypeAlias = list[list[Variable]]
+
+# A pivot below this share of its diagonal element is rounding error, in sums or in rotations.
+SMALLEST_PIVOT = 1e-11
+SMALLEST_ROTATED_PIVOT = SMALLEST_PIVOT**2
 
 
 class Shape(NamedTuple):
@@ -34,6 +40,11 @@ class Shape(NamedTuple):
     transition: Literal["identity", "diagonal", "matrix"] = "identity"
     correlated: bool = False  # whether Sv has off-diagonal elements
     stationary: bool = False
+
+    @property
+    def decays(self) -> bool:
+        """Whether the fixed unknown is an initial state that a transition moves."""
+        return self.transition != "identity" and not self.stationary
 
 
 class Innovation(NamedTuple):
@@ -66,7 +77,8 @@ class Filter:
         carried = range(k if means else 0)
         self.a = [Variable(code) for _ in carried]
         self.A = [[Variable(code, self._shared(0, i, j)) for j in carried] for i in carried]
-        self.P, self.S = symmetric(code, k), symmetric(code, k + 1 if means else 0)
+        self.P = symmetric(code, k)
+        self.S = (blank_factors if shape.decays else symmetric)(code, k + 1 if means else 0)
         self.total = Total(code, k) if shape.criterion == "average" else None
         for (i, j), q in self.Q.items():
             if shape.stationary:
@@ -88,9 +100,12 @@ class Filter:
         """Take row t in, and predict the next."""
         if self.total:
             self.total.add(self, new)
-        for i, row in enumerate(self.S):
-            for j in range(i + 1):
-                row[j].set(row[j] + new.E[i] * new.weighted[j])
+        if self.shape.decays:
+            rotate(self.S, new.E, new.inverse)
+        else:
+            for i, row in enumerate(self.S):
+                for j in range(i + 1):
+                    row[j].set(row[j] + new.E[i] * new.weighted[j])
         for i, mean in enumerate(self.a):
             mean.set(mean + new.K[i] * new.E[-1])
             for j, element in enumerate(self.A[i]):
@@ -108,6 +123,13 @@ class Filter:
             for row in self.A:
                 for element in row:
                     element.set(element + 1e-100 - 1e-100)
+
+    def factor(self, *, checked: bool) -> list[Vector]:
+        """Leave S as L with D on its diagonal, and return D. A `checked` pivot may be NaN."""
+        if self.shape.decays:
+            return rotated_pivots(self.S, SMALLEST_ROTATED_PIVOT if checked else 0.0)
+        share = SMALLEST_PIVOT if checked else 0.0
+        return eliminate(self.S, [row[i] * share for i, row in enumerate(self.S)])
 
     def move(self, vector: Sequence[Vector], *, transposed: bool = False) -> list[Vector]:
         """Return Phi, or its transpose, times `vector`."""
@@ -158,36 +180,3 @@ class Total:
                 C[i][j].set(C[i][j] + P[i][j] - u[i] * new.K[j])
                 B[i][j].set(B[i][j] + state.A[i][j] - u[i] * new.weighted[j])
         self.count.set(self.count + 1.0)
-
-
-def square(code: Routine, n: int) -> Matrix:
-    """Return an n x n matrix of zeros."""
-    return [[Variable(code) for _ in range(n)] for _ in range(n)]
-
-
-def symmetric(code: Routine, n: int) -> Matrix:
-    """Return an n x n matrix of zeros whose elements (i, j) and (j, i) are one variable."""
-    lower = [[Variable(code) for _ in range(i + 1)] for i in range(n)]
-    return [[lower[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
-
-
-def eliminate(M: Matrix, floors: Sequence[Vector | float]) -> list[Vector]:
-    """Overwrite M with L of M = L D L', and return D, with NaN for a pivot not above its floor."""
-    pivots = []
-    for m, floor in enumerate(floors):
-        pivots.append(M[m][m].above(floor))
-        inverse = 1 / pivots[m]
-        for i in reversed(range(m + 1, len(M))):
-            ratio = M[i][m] * inverse
-            for j in range(m + 1, i + 1):
-                M[i][j].set(M[i][j] - ratio * M[j][m])
-            M[i][m].set(ratio)
-    return pivots
-
-
-def substitute(L: Matrix, vector: Sequence[Vector]) -> list[Vector]:
-    """Return L^-1 times `vector`, for the unit triangle that `eliminate` leaves."""
-    solved: list[Vector] = []
-    for i, element in enumerate(vector):
-        solved.append(element - dot(L[i][:i], solved) if i else element)
-    return solved

@@ -68,7 +68,7 @@ class Operations:
             math.isfinite: lambda x: self._against_infinity(ast.Lt, x),
             machine.call: self._call,
         }
-        for function in (math.sqrt, math.exp, math.log, math.copysign):
+        for function in (math.sqrt, math.exp, math.log, math.sin, math.asin, math.copysign):
             self.functions[function] = partial(self._intrinsic, function.__name__)
 
     def widen(self, value: Any, kind: Any) -> Any:

@@ -1,15 +1,30 @@
 """Find the global maximum: scan, climb every promising hill, then try the neighbouring faces."""
 
 import math
+from typing import NamedTuple
 
+from .._rivals import RIVAL_GAP
 from .._types import Bools, Floats
+from . import moves
+from .hills import contenders, near, record
 from .jit import compiled
-from .newton import CONVERGED, FAILED, UNFINISHED, Scratch, climb, copy
+from .newton import CONVERGED, FAILED, STALLED, UNFINISHED, Scratch, climb, copy
 from .objective import Layout, Objective, evaluate, objective_of
+from .ridge import Frame, follow
 from .starts import Plan
 
-_SCAN, _RELEASE, _EXCHANGE, _RETUNE, _DONE = range(5)
-_TIE = 1e-9
+_SCAN, _NESTED, _RELEASE, _EXCHANGE, _RETUNE, _PAIR, _EXPLORE = range(7)
+_TIE = 1e-8
+
+
+class Room(NamedTuple):
+    """Scratch arrays for one search."""
+
+    newton: Scratch
+    ridge: Frame
+    nested: Floats  # (n,)
+    trials: Floats  # (N + 1, n): a stage's candidates, and the point that is being climbed
+    values: Floats  # (2, N + 1)
 
 
 @compiled
@@ -38,54 +53,130 @@ def search_each(
     usable: Bools,
     plan: Plan,
     regular: Bools,
-    room: Scratch,
-    trials: Floats,
-    values: Floats,
+    room: Room,
     best: Floats,
+    hills: Floats,
     results: Floats,
 ) -> None:
     """Write each sample's optimum to `best`, and its criterion, scale and outcome to `results`.
 
+    On entry `best` holds the optimum of a nested model, or NaN. `hills` gets the best local optima.
     For a `regular` sample, only a point where the climb converged counts. That passes over places
     where a likelihood grows without bound.
     """
-    n, f, queue, start = best.shape[1], values[0], values[1], trials[len(trials) - 1]
     for s in range(len(rows)):
         if not usable[s]:
             continue
         objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
-        point, value, outcome = best[s], math.inf, FAILED
-        count, stage = len(plan.points), _SCAN
-        while stage < _DONE:
-            candidates = plan.points if stage == _SCAN else trials
-            evaluate(objective, candidates, count, values)
-            before, lowest = value, _rank(plan, stage, f, count, value, queue)
-            for climbed in range(16 * n):
-                i = _pop(queue, count)
-                if i < 0:
-                    break
-                cutoff = max(lowest, value) + plan.windows[stage]
-                if outcome != FAILED and (climbed >= plan.climbs or queue[count] > cutoff):
-                    break
-                copy(candidates[i], start)
-                reached, found = climb(objective, room, start, point, value)
-                counts = reached == CONVERGED or (reached == UNFINISHED and not regular[s])
-                if counts and found < value - _TIE:
-                    value, outcome = found, reached
-                    copy(start, point)
-            stage = _RELEASE if value < before - 1e-6 else stage + 1
-            if outcome == FAILED or (stage < _DONE and plan.windows[stage] == 0):
+        results[s, 2] = _search(objective, plan, regular[s], room, best[s], hills[s])
+        if results[s, 2] != FAILED:
+            _settle(objective, best[s], room.trials, room.values)
+            results[s, 0], results[s, 1] = room.values[0, 0], room.values[1, 0]
+
+
+def _search(
+    objective: Objective, plan: Plan, regular: bool, room: Room, point: Floats, hills: Floats
+) -> int:
+    """Go through the stages, and back to the releases whenever one helps. Return the outcome."""
+    m, T, trials = objective.layout.components, len(objective.rows), room.trials
+    f, queue, start = room.values[0], room.values[1], trials[len(trials) - 1]
+    copy(point, room.nested)
+    value, outcome, stage = math.inf, FAILED, _SCAN
+    explored = returns = 0  # the patterns tried, and how many of them led back to `point`
+    while stage < _EXPLORE or (
+        explored < len(plan.patterns) and returns < plan.returns * contenders(hills, value)
+    ):
+        count = _candidates(stage, objective.layout, plan, point, hills, explored, room)
+        candidates = plan.points if stage == _SCAN else trials
+        evaluate(objective, candidates, count, room.values)
+        before, lowest = value, _rank(plan, stage, f, count, value, queue)
+        for climbed in range(count):
+            i = _pop(queue, count)
+            enough = queue[count] > max(lowest, value) + plan.windows[stage]
+            if i < 0 or (outcome != FAILED and (climbed >= plan.climbs or enough)):
                 break
-            if stage == _RELEASE:
-                count = _releases(point, layout.components, plan.line, trials)
-            elif stage == _EXCHANGE:
-                count = _exchanges(point, layout.components, trials)
-            elif stage == _RETUNE:
-                count = _retunings(point, layout, plan, trials)
-        if outcome != FAILED:
-            _settle(objective, point, trials, values)
-            results[s, 0], results[s, 1] = values[0, 0], values[1, 0]
-        results[s, 2] = outcome
+            copy(candidates[i], start)
+            reached, found = _ascend(objective, plan, room, start, hills, value, regular)
+            if (
+                regular
+                and reached == CONVERGED
+                and _nears_pole(objective, room.newton, start, found)
+            ):
+                reached = UNFINISHED
+            if reached == CONVERGED:
+                record(hills, start, found, m, T)
+            counts = reached == CONVERGED or (reached == UNFINISHED and not regular)
+            if counts and found < value - _TIE:
+                value, outcome = found, reached
+                copy(start, point)
+            if stage == _EXPLORE and explored % 2 == 0:
+                returns += near(start, point, m, T)
+        explored += stage == _EXPLORE
+        if outcome == FAILED:
+            break
+        if stage > _NESTED and value < before - 1e-4:
+            stage, returns = _RELEASE, 0
+        elif stage < _EXPLORE:
+            stage += 1
+    return outcome
+
+
+def _candidates(
+    stage: int, layout: Layout, plan: Plan, point: Floats, hills: Floats, turn: int, room: Room
+) -> int:
+    """Write a stage's candidates to `room`, unless they are the plan's own. Count them."""
+    m, trials = layout.components, room.trials
+    if stage == _SCAN:
+        return len(plan.points)
+    if stage == _NESTED:
+        copy(room.nested, trials[0])
+        return int(not math.isnan(room.nested[0]))
+    if plan.windows[stage] == 0:
+        return 0
+    if stage == _RELEASE:
+        return moves.releases(point, m, plan.line, trials)
+    if stage == _EXCHANGE:
+        return moves.exchanges(point, m, trials)
+    if stage == _RETUNE:
+        return moves.retunings(point, layout, plan, trials)
+    if stage == _PAIR:
+        return moves.pairings(point, layout, plan, trials)
+    hill = hills[turn // 4 % len(hills)]
+    on_best = turn % 4 == 1 or hill[len(point)] == math.inf
+    return moves.mutation(point if on_best else hill, plan.patterns[turn], m, trials)
+
+
+def _ascend(
+    objective: Objective,
+    plan: Plan,
+    room: Room,
+    point: Floats,
+    hills: Floats,
+    best: float,
+    regular: bool,
+) -> tuple[int, float]:
+    """Climb by Newton's method where that suffices, and otherwise follow the ridge."""
+    cutoff = best + 2 * RIVAL_GAP
+    if len(plan.patterns) == 0:  # a thorough search of transitions meets too many ridges for it
+        outcome, value = climb(objective, room.newton, point, hills, cutoff)
+        if outcome != STALLED and (outcome != UNFINISHED or regular):
+            return outcome, value
+    return follow(objective, room.ridge, point, hills, cutoff)
+
+
+def _nears_pole(objective: Objective, room: Scratch, point: Floats, value: float) -> bool:
+    """Whether shrinking the smallest variances helps. Beside a pole, rounding feigns optima."""
+    m = objective.layout.components
+    for i in range(m):
+        copy(point, room.points[i])
+        for j in range(m):
+            if point[j] <= point[i]:
+                room.points[i, j] *= 0.8
+    evaluate(objective, room.points, m, room.values)
+    nears = False
+    for i in range(m):
+        nears |= not value - 1e-3 < room.values[0, i] < math.inf
+    return nears
 
 
 def _rank(plan: Plan, stage: int, f: Floats, count: int, value: float, queue: Floats) -> float:
@@ -127,54 +218,17 @@ def _pop(queue: Floats, count: int) -> int:
     return first
 
 
-def _releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
-    """List the points where one zero variance takes each value of `line`. Return how many."""
-    count = 0
-    for i in range(m):
-        for rung in range(len(line) if point[i] == 0 else 0):
-            copy(point, trials[count])
-            trials[count, i] = line[rung]
-            count += 1
-    return count
-
-
-def _exchanges(point: Floats, m: int, trials: Floats) -> int:
-    """List the points where one variance is dropped, or handed to another. Return how many."""
-    count = 0
-    for i in range(m):
-        for j in range(m):
-            if point[i] > 0:
-                copy(point, trials[count])
-                trials[count, j] += point[i]
-                trials[count, i] = 0.0
-                count += 1
-    return count
-
-
-def _retunings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
-    """List a grid over each estimated transition and its coefficient's variance. Count it."""
-    count, ceiling = 0, 2 - 2 * layout.margin
-    for j in range(len(layout.estimated)):
-        variance = layout.source[1 + layout.estimated[j]]
-        for row in range(len(plan.line) + 1):
-            for column in range(len(plan.distances)):
-                copy(point, trials[count])
-                trials[count, variance] = plan.line[row - 1] if row > 0 else 0.0
-                trials[count, layout.components + j] = min(plan.distances[column], ceiling)
-                count += 1
-    return count
-
-
 def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats) -> None:
-    """Set to zero what the likelihood cannot tell from zero, and evaluate the final point."""
-    n, changed = len(point), True
+    """Put on its bound what the likelihood cannot tell from it, and evaluate the final point."""
+    n, m, changed = len(point), objective.layout.components, True
+    ceiling = 2 - 2 * objective.layout.margin
     while changed:
         count, changed = 1, False
         for row in range(n + 1):
             copy(point, trials[row])
         for j in range(n):
             if point[j] > 0:
-                trials[count, j] = 0.0
+                trials[count, j] = ceiling if j >= m and 0 < ceiling - point[j] < 1e-4 else 0.0
                 count += 1
         evaluate(objective, trials, count, values)
         for row in range(1, count):

@@ -47,7 +47,8 @@ class Smoothed:
         """The state before the sample, NaN if Phi is singular; or a stationary model's mean."""
         samples, k = self.problem.samples, self.problem.k
         mean = samples.ols + _times(samples.whiten, self.ends[:, 0])
-        covariance = samples.whiten @ _solve(self.ends[:, -k:], samples.whiten.mT)
+        root = samples.whiten @ self._error_root()
+        covariance = root @ root.mT
         if not self.problem.stationary:
             covariance = covariance - np.eye(k)  # the filter's start added it
             if self.problem.Phi is not None:
@@ -59,15 +60,15 @@ class Smoothed:
 
     def forecast(self, X_new: Floats, noise_weights: Floats) -> Estimate:
         """y in the next periods, given their regressors (R, h, k) and noise weights (R, h)."""
-        samples, k, ends = self.problem.samples, self.problem.k, self.ends
-        d, a, A, P, S = ends[:, 0], ends[:, 2], *np.split(ends[:, 3:], 3, axis=1)
-        Phi, Q, inverse = self.transition(), self._Q(), _solve(S, np.eye(k))
+        samples, ends = self.problem.samples, self.ends
+        d, a, A, P, _ = ends[:, 0], ends[:, 2], *np.split(ends[:, 3:], 3, axis=1)
+        Phi, Q, root = self.transition(), self._Q(), self._error_root()
         means, variances = np.empty((2, len(ends), X_new.shape[1]))
         for step in range(X_new.shape[1]):
             x = X_new[:, step] / samples.x_scale
             E = _times(A.mT, x)
             means[:, step] = (x * (samples.ols + a + _times(A, d))).sum(axis=1)
-            variances[:, step] = (x * _times(P, x) + E * _times(inverse, E)).sum(axis=1)
+            variances[:, step] = (x * _times(P, x) + _times(root.mT, E) ** 2).sum(axis=1)
             variances[:, step] += self.lanes[:, 0] * noise_weights[:, step]
             if self.problem.stationary:
                 a, A = _times(Phi, a), samples.whiten + Phi @ (A - samples.whiten)
@@ -76,6 +77,13 @@ class Smoothed:
             P = Phi @ P @ Phi.mT + Q
         size = samples.y_scale[:, None]
         return Estimate(means * size, np.maximum(variances, 0) * self.scale[:, None] * size**2)
+
+    def _error_root(self) -> Floats:
+        """A square root of the covariance of d's error, (X'V^-1 X)^-1."""
+        factors, identity = self.ends[:, -self.problem.k :], np.eye(self.problem.k)
+        pivots = factors.diagonal(0, 1, 2)
+        sizes = np.sqrt(np.where(pivots > 0, pivots, np.nan))
+        return _solve(np.triu(factors, 1) + identity, identity) / sizes[:, None]
 
     def _variance(self, values: Floats) -> Floats:
         return np.maximum(values, 0) * self.scale[:, None] * self.problem.samples.units**2

@@ -12,7 +12,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .lanes import Memory, Routine, Variable, Vector, dot
-from .recursion import Filter, Shape, eliminate, square, substitute, symmetric
+from .recursion import Filter, Shape
+from .triangles import square, substitute, symmetric
 
 SEGMENT = 512  # rows
 
@@ -33,7 +34,7 @@ def ending(shape: Shape, width: int) -> Routine:
     """Write the filter alone. Its output is `ends`, which is all that a forecast needs.
 
     `ends` is (3k + 3, k): d, Var(sum of b_t) if the shape tracks it, then a, A and P for the period
-    after the sample, and X'V^-1 X.
+    after the sample, and the factors of X'V^-1 X: L, with D on its diagonal.
     """
     code = Routine(5, width=width)
     state = Filter(code, shape)
@@ -149,8 +150,8 @@ def _conclude(
 ) -> tuple[list[Vector], Callable[[Sequence[Vector]], Vector]]:
     """Write `ends`. Return d's estimate, and a function for the variance of G times its error."""
     k, L = state.shape.k, state.S
+    precisions = [1 / pivot for pivot in state.factor(checked=False)[:k]]
     ends.at(2 * k).write([*_carried(state), *(element for row in L[:k] for element in row[:k])])
-    precisions = [1 / pivot for pivot in eliminate(L, [0.0] * k)]
     d: list[Vector] = []
     for i in reversed(range(k)):
         d.insert(0, L[k][i] - dot([L[j][i] for j in range(i + 1, k)], d) if d else L[k][i])

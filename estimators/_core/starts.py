@@ -18,6 +18,9 @@ _NOISE_LADDER = np.array([0.0, 0.15, 1.0])
 _FAINT_NOISE = (0.003, 0.025)  # matters when one slope drifts and its regressor passes near zero
 _DISTANCE_LADDER = np.array([0.0, 0.05, 0.2, 0.55, 1.0, 1.5, 1.9])  # of 1 - phi
 _SHORT, _MEDIUM = 120, 500  # the shorter a sample, the more local maxima and the cheaper a scan
+# By whether the model is stationary: T n^2 times the patterns, the most patterns, and the returns.
+# A transition that moves the mean of y, and not only its covariance, gives many more maxima.
+_EXPLORING = {False: (6e6, 600, 8), True: (4e5, 60, 2)}
 
 
 class Plan(NamedTuple):
@@ -29,10 +32,14 @@ class Plan(NamedTuple):
     distances: Floats  # the values at which each 1 - phi is tried again
     climbs: int  # the most starts that are climbed in one stage
     windows: Floats  # per stage, how much worse than the best a start may be; 0 skips the stage
+    patterns: Floats  # (M, n): further starts; every other one is negative where it keeps a hill's
+    returns: int  # they are climbed until so many per contender lead back to the best
 
 
 @lru_cache(maxsize=256)
-def plan(T: int, noise: bool, drifts: int, transitions: int) -> Plan:
+def plan(
+    T: int, noise: bool, drifts: int, transitions: int, stationary: bool, thorough: bool
+) -> Plan:
     """Return the plan for `noise` + `drifts` variances and some estimated transitions."""
     m, n = noise + drifts, noise + drifts + transitions
     if transitions:
@@ -62,14 +69,41 @@ def plan(T: int, noise: bool, drifts: int, transitions: int) -> Plan:
         points = np.vstack([points, faint])
         neighbours = np.vstack([neighbours, np.repeat(own[:, None], 2 * n, axis=1)])
     if transitions:  # the scan is coarse, so a start on the highest hill can lie far down
-        windows = [6.0 + T / 10, 3.0, 3.0, 4.0 + T / 50]
+        windows = [6.0 + T / 10, math.inf, 3.0, 3.0, 4.0 + T / 50, 10.0 * thorough, math.inf]
         climbs = 40 if T <= 4 * _MEDIUM and n <= 9 else 12
     else:
-        windows = [3.0, 0.0 if n == 2 else 1.0 if n == 3 else 2.0, 2.0 * (n > 3), 0.0]
+        windows = [
+            3.0,
+            math.inf,
+            0.0 if n == 2 else 1.0 if n == 3 else 2.0,
+            2.0 * (n > 3),
+            0.0,
+            0.0,
+            math.inf,
+        ]
         climbs = 12 if T <= _SHORT and n <= 8 else 6 if T <= _MEDIUM and n <= 12 else 2
     line, near_one = np.geomspace(0.8 * faintest, 1.5, 8), np.geomspace(1 / (T + 4), 0.4, 5)
     distances = np.r_[0.0, near_one, 0.65, 0.9, 1.1, 1.35, 2 - near_one[::-1], 2.0]
-    return Plan(points, neighbours, line, distances, climbs, np.array(windows))
+    work, most, returns = _EXPLORING[stationary]
+    count = int(np.clip(work / (T * n * n), 8, most)) if transitions and thorough else 0
+    patterns = _patterns(count, T, noise, drifts, transitions)
+    return Plan(points, neighbours, line, distances, climbs, np.array(windows), patterns, returns)
+
+
+def _patterns(count: int, T: int, noise: bool, drifts: int, transitions: int) -> Floats:
+    """Return evenly spread starts, with many variances zero and many transitions near 1."""
+    m = noise + drifts
+    sizes, kinds, places, order = np.split(kronecker(np.arange(count), 4 * m), 4, axis=1)
+    variances = np.where(sizes < 0.4, 1e-3 / T**2, T ** (3 * (sizes - 1)))
+    variances[np.arange(count), sizes.argmax(axis=1)] = 1.0
+    persistent = 0.5 * (100.0 * T) ** -places
+    distances = np.where(
+        kinds < 0.6, persistent, np.where(kinds < 0.95, 2 * places, 2 - persistent)
+    )
+    changed = order.argsort(axis=1).argsort(axis=1) < 2 + np.arange(count)[:, None] % 3 // 2
+    changed[::2] = True
+    own = slice(noise, noise + transitions)
+    return np.where(np.c_[changed, changed[:, own]], np.c_[variances, distances[:, own]], -1.0)
 
 
 def kronecker(index: Ints, n: int) -> Floats:

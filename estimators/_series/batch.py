@@ -16,6 +16,7 @@ from .._data import Data, as_floats
 from .._errors import EstimationError, FitWarning, InputError, check_alpha
 from .._results import Forecasts
 from .._types import Bools, Floats, Ints
+from .ambiguity import identification_notes, rival_notes
 from .fit import Fit
 
 Single = TypeVar("Single")
@@ -219,6 +220,10 @@ class BatchResults(Generic[Single]):
             yield "There are too few rows to tell the variances apart: other values fit as well."
         if self.at_boundary[0]:
             yield from self._boundary_notes()
+        if fit.estimated:
+            yield from identification_notes(fit.problem, fit.optimum.point[0], names)
+        if fit.posteriors is None:
+            yield from rival_notes(fit.problem, fit.optimum, names)
 
     def _boundary_notes(self) -> Iterator[str]:
         fit = self._fit

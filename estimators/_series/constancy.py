@@ -51,8 +51,10 @@ def test(
     others = free & ~tested if kind == "lr" else np.zeros_like(free)
     null, wider = _problem(fit, others), _problem(fit, free, own=coefficient is None)
 
-    def ratio(given: Samples) -> Floats:
-        gain = 2 * (_on(wider, given).maximise().llf - _on(null, given).maximise().llf)
+    def ratio(given: Samples, thorough: bool = False) -> Floats:
+        # Sv and Phi broadcast over the samples, which have the same regressors.
+        high, low = (replace(model, samples=given, thorough=thorough) for model in (wider, null))
+        gain = 2 * (high.maximise().llf - low.maximise().llf)
         return np.where(gain < _ZERO, 0.0, gain)
 
     statistic: Callable[[Samples], Floats] = ratio if kind == "lr" else lambda s: _nyblom(s, tested)
@@ -62,6 +64,8 @@ def test(
         drawn = np.concatenate([statistic(s) for s in _simulate(null, null.maximise(), draws, rng)])
         # A draw without an answer counts against the rejection.
         pvalue = (1 + np.count_nonzero(~(drawn < observed))) / (1 + draws)
+    if kind == "lr" and len(wider.estimated):  # only the ranking needed the draws' lighter search
+        observed = float(ratio(samples, thorough=True)[0])
     listed = ", ".join(name for name, chosen in zip(names, tested, strict=True) if chosen)
     name = "Restricted likelihood ratio test" if kind == "lr" else "Nyblom's test"
     return TestResult(
@@ -124,11 +128,6 @@ def _problem(fit: Fit, drifting: Bools, *, own: bool = False) -> Problem:
         estimated = fitted.estimated[drifting[fitted.estimated]]
         return replace(problem, Phi=fitted.Phi, estimated=estimated, stationary=True)
     return problem
-
-
-def _on(problem: Problem, samples: Samples) -> Problem:
-    """Move a problem to samples with the same regressors."""
-    return replace(problem, samples=samples)  # Sv and Phi broadcast
 
 
 def _simulate(

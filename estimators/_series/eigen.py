@@ -59,4 +59,4 @@ def search(problem: Problem, structure: Structure, grid: Floats) -> Optimum:
     best = np.argmin(criterion, keepdims=True)
     llf = problem.log_likelihood(criterion[best])
     point = points[best] * np.where(np.isfinite(llf), 1.0, np.nan)
-    return Optimum(point, squares[best] / df, llf, np.isfinite(llf))
+    return Optimum.alone(point, squares[best] / df, llf, np.isfinite(llf))

@@ -13,6 +13,7 @@ from .._core.smoothed import Estimate, Smoothed, smooth
 from .._summary import normal_quantile
 from .._types import Bools, Floats
 from . import posterior
+from .ambiguity import settle_ties
 from .inputs import Inputs
 
 Reader = Callable[[Smoothed, slice], Estimate]  # the slice says which samples were smoothed
@@ -114,7 +115,9 @@ def estimate(inputs: Inputs, method: str, problem: Problem, *, average: bool = F
         inputs = inputs.needing(spare)
         problem = replace(problem, samples=inputs.samples)
     if method != "bayes":
-        return Fit(inputs, method, problem, problem.maximise(), free, average)
+        best = problem.maximise()
+        settle_ties(problem, best)
+        return Fit(inputs, method, problem, best, free, average)
     posterior.check_feasible(problem)
     best = problem.maximise()
     posteriors: list[posterior.Posterior | None] = [None] * len(best.llf)

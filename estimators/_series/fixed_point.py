@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.problem import Optimum, Problem
+from .._core.problem import Problem
 from .._core.smoothed import Estimate
 from .._errors import InputError
 from .._types import Floats
@@ -56,7 +56,7 @@ def solve(inputs: Inputs, method: str, problem: Problem) -> Fit:
     solution = _normal_equations(rows, ratios, df)
     point = np.r_[1.0, ratios[drifting]] if free else np.ones(1)
     at = problem.at(point[None] / point.max())
-    optimum = Optimum(at.point, at.scale, at.llf, np.array([converged]))
+    optimum = at._replace(converged=np.array([converged]))
     paths = Estimate(
         (solution.paths + samples.ols)[None] * samples.units,
         solution.variances[None] * solution.sigma2 * samples.units**2,

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._data import Columns, check_regression, select_columns
 from .._errors import FitWarning, InputError, check_alpha, check_count, suggest
 from .._model import Model
 from .._results import Results, forecast_table
+from .._rivals import Story
 from .._summary import normal_quantile
 from .._types import Bools, Floats
 from .basis import Basis, Spread, standard_errors
@@ -102,6 +104,19 @@ def singular_note(what: str, dispersion: Floats, names: Iterable[str], varies: B
     return zero_note(what, (name for name, flag in zip(names, zero, strict=True) if flag)) or [
         f"The {what} is singular, on its boundary: some combination of coefficients is constant."
     ]
+
+
+def dispersion_story(dispersion: Floats, names: Sequence[str], over: str = "") -> Story:
+    """Name the variances and correlations in a covariance matrix of the coefficients."""
+    sizes = np.sqrt(np.where(np.diag(dispersion) > 0, np.diag(dispersion), np.nan))
+    correlations = dispersion / np.outer(sizes, sizes)
+    return Story(
+        {f"the variance of {name}{over}": dispersion[j, j] for j, name in enumerate(names)},
+        {
+            f"the correlation of {names[i]} and {names[j]}{over}": correlations[i, j]
+            for i, j in combinations(range(len(names)), 2)
+        },
+    )
 
 
 def constant_column(X: Floats) -> Bools:

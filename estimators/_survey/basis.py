@@ -86,6 +86,18 @@ class Spread:
             E = E @ np.linalg.inv(R) * np.sign(np.diag(R)) * np.sqrt(len(X))
         return cls(X @ E, E, varies, full, scale)
 
+    def diagonal(self) -> "Spread":
+        """Return the same columns for a diagonal dispersion."""
+        own = self.Z @ np.linalg.inv(self.E[self.varies])
+        sizes = root_mean_square(own)
+        E = np.eye(len(self.E))[:, self.varies] / sizes
+        return Spread(own / sizes, E, self.varies, False, self.scale)
+
+    def adopt(self, other: "Spread", D: Floats) -> Floats:
+        """Turn a dispersion on the `other` columns into one on these orthogonal ones."""
+        change = self.Z.T @ other.Z / len(self.Z)
+        return np.asarray(change @ square(D) @ change.T)
+
     def dispersion(self, D: Floats) -> Floats:
         """Turn the (m, m) covariance of shifts in e's coefficients on Z into y's on X."""
         return self.scale**2 * self.E @ D @ self.E.T

@@ -5,12 +5,15 @@ taken out, what is left of the fixed ones is rotated so that both regimes' cross
 diagonal, with elements `split` and 1 - `split`. Weighted least squares is then elementwise.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import softmax
 
 from .._errors import InputError
+from .._rivals import RIVAL_GAP, rival_note
 from .._types import Floats
-from .regimes import Design, Regimes, constant_llf, one_regime
+from .regimes import Design, Regimes, constant_llf, narrow_note, one_regime
 
 MAX_CELLS = 20_000_000
 EXACT = 1e-13  # a residual sum of squares below this share of OLS's is rounding error
@@ -103,6 +106,8 @@ class Scan:
         notes = ["The break is at an end of the dates searched. Try a smaller `trim`."] * edge
         if np.isinf(ratios).any():
             notes.append("Dates at which a regime collapses to an exact fit were left out.")
+        notes += narrow_note(variances, sizes)
+        notes += rival_note(self._rivals(ratios / 2, best))
         return Regimes(
             llf=constant_llf(n) - float(sizes @ np.log(variances)) / 2,
             theta=theta,
@@ -116,6 +121,16 @@ class Scan:
             break_index=int(design.rows[date]),
             notes=notes,
         )
+
+    def _rivals(self, llf: Floats, best: int) -> Iterator[tuple[float, list[str]]]:
+        """Yield the best date that a valley and a tenth of the sample part from the estimate."""
+        later, earlier = (np.minimum.accumulate(side) for side in (llf[best:], llf[best::-1]))
+        floor, away = np.r_[earlier[:0:-1], later], self.dates - self.dates[best]
+        apart = (floor < llf - RIVAL_GAP / 2) & (np.abs(away) >= len(self.design.Y) / 10)
+        if apart.any():
+            other = int(np.argmax(np.where(apart, llf, -np.inf)))
+            side = "later" if away[other] > 0 else "earlier"
+            yield llf[best] - llf[other], [f"the break comes {abs(away[other])} rows {side}"]
 
     def _sums(self, values: Floats) -> Floats:
         before, after = np.cumsum(values, axis=0), np.cumsum(values[::-1], axis=0)[::-1]

@@ -13,11 +13,14 @@ import pandas as pd
 from .._data import Columns
 from .._errors import InputError, check_option
 from .._options import per_coefficient
+from .._rivals import NOISE, Story
 from .._types import Bools, Floats, Ints
 from .base import zero_note
+from .basis import Spread
 from .converging import Converging
 from .labels import clock
 from .panel import PanelModel, PanelResults, checked
+from .summits import Point
 
 
 class Convergent(PanelModel):
@@ -78,6 +81,12 @@ class Convergent(PanelModel):
                 listed = ", ".join(map(repr, names[phi == 1]))
                 notes.append(f"The transition is 1, its boundary, for {listed}: no convergence.")
         at_boundary = bool(notes)
+        if self._transition is not None and (engine.constant & (phi[varies] == 0)).any():
+            notes.append(
+                "Not identified: at a transition of zero the intercept's gaps cannot be told from "
+                "the error, so sigma2 holds both."
+            )
+        notes += summit.rival_notes(partial(self._story, engine.spread))
         if skipped := int(self._ticks[-1]) + 1 - len(self._ticks):
             notes.append(f"The time labels skip {skipped:,} periods, in which the drift goes on.")
         at = checked(engine.solve(point, True))
@@ -98,6 +107,17 @@ class Convergent(PanelModel):
     def _converging(self, varies: Bools) -> Converging:
         given = None if self._transition is None else self._transition[varies]
         return Converging(self._basis, self._spread(varies), self._groupings(), self._ticks, given)
+
+    def _story(self, spread: Spread, point: Point) -> Story:
+        names = np.array(self._data.names)[self._varies]
+        own, common = (spread.dispersion(np.diag(v)).diagonal()[self._varies] for v in point[1:3])
+        variances, transitions = {NOISE: float(point[0][0]) * spread.scale**2}, {}
+        for j, name in enumerate(names):
+            variances[f"the variance of {name} over units"] = own[j]
+            variances[f"the drift variance of the mean of {name}"] = common[j]
+            if self._transition is None:
+                transitions[f"the transition of {name}"] = point[3][j] if own[j] > 0 else np.nan
+        return Story(variances, transitions)
 
     def _restricted_maximum(self, varies: Bools) -> float:
         return self._converging(varies).estimate(True).llf

@@ -10,16 +10,19 @@ from functools import partial
 
 import numpy as np
 
+from .._core.starts import kronecker
 from .._types import Floats, Ints
 from . import blocks
 from .base import constant_column
 from .basis import Basis, Spread
-from .crossed import check_size, rescaled
-from .search import Block, Point, Summit, maximise
+from .crossed import check_size
+from .ranges import WINDOW, Ranges, inflation, rescaled
+from .search import Block, maximise
+from .summits import Point, Summit
 
 RIVALS = (0.03, 0.55, 0.97)  # transitions that get a second hearing
-MARGIN = 4.0  # a rival start may be this much lower in log likelihood
-THOROUGH = 2_000  # with fewer rows every such rival is climbed, otherwise three in all
+MOST_STARTS = 60
+THOROUGH = 30_000  # rows times starts; a large panel has fewer maxima, and each climb costs more
 
 
 class Converging:
@@ -80,43 +83,67 @@ class Converging:
         return at.llf, gradient[: len(point)]
 
     def estimate(self, restricted: bool) -> Summit:
-        """Climb from the best scanned point, then from rival readings of each coefficient."""
+        """Climb from spread starts, and from rival readings of each coefficient."""
         (n, k), (m, N, T), span = self.basis.Q.shape, self.Z.shape, self.ticks[-1]
+        estimated, ones = self.given is None, np.ones(m)
+
+        def point(variances: Floats, phi: Floats) -> Point:
+            return [*np.split(variances, [1, 1 + m]), phi][: 3 + estimated]
+
+        def score(phi: Floats, variances: Floats) -> tuple[float, Floats] | None:
+            at = self.solve(point(variances, phi), restricted)
+            return rescaled(at.llf, at.squares, n - k * restricted, variances) if at else None
 
         def scored(points: Iterable[Point]) -> list[tuple[float, Point]]:
             pairs = []
-            for point in points:
-                if (at := self.solve(point, restricted)) is not None:
-                    llf, variances = rescaled(at, point[:3], n - k * restricted)
-                    pairs.append((llf, variances + point[3:]))
-            return sorted(pairs, key=lambda pair: -pair[0])
+            for start in points:
+                phi = self.transition(start)
+                if found := score(phi, np.concatenate(start[:3])):
+                    pairs.append((found[0], point(found[1], phi)))
+            return sorted(pairs, key=lambda pair: -round(pair[0], 6))
 
-        allowance = iter(range(THOROUGH if n < THOROUGH else 3))
-
-        def neighbours(point: Point) -> Iterator[Point]:
-            level = max((llf for llf, _ in scored([point])), default=np.inf) - MARGIN
-            rivals = [rival for llf, rival in scored(self._rivals(point)) if llf > level]
-            return (rival for rival, _ in zip(rivals, allowance, strict=False))
-
-        ones = np.ones(m)
-        scanned = scored(
-            [np.full(1, noise * (m + 1.0)), own * ones, common / span * ones, phi * ones][
-                : 3 + (self.given is None)
-            ]
-            for phi in ((0.3, 0.9) if self.given is None else (0.0,))
-            for noise, own, common in ((1, 1, 1), (1, 0.05, 1), (0.01, 1, 1), (0.001, 0.001, 1))
+        start = scored(
+            point(np.r_[noise * (m + 1.0), own * ones, common / span * ones], phi * ones)
+            for phi in ((0.3, 0.9, 0.995) if estimated else (0.0,))
+            for noise, own, common in ((1, 1, 1), (1, 0.05, 1), (0.01, 1, 1), (0.001, 1, 0.01))
+        )[0][1]
+        fresh, wide = self._fresh(start), inflation(self.spread.Z)
+        ranges = Ranges(
+            faint=np.r_[fresh / n**0.5, fresh / n**0.5 / T * ones, fresh / n / span * ones],
+            plain=np.r_[fresh, ones / max(m, 1), ones / max(m, 1) / span],
+            wide=np.r_[fresh / 3, wide, wide / span],
         )
-        start = scanned[0][1]
-        floor = float(start[0][0]) / 10
+
+        def neighbours(summit: Summit) -> list[Point]:
+            phi = self.transition(summit.point)
+            found = ranges.neighbours(partial(score, phi), np.concatenate(summit.point[:3]))
+            pairs = [(llf, point(variances, np.clip(phi, 0.01, 0.999))) for llf, variances in found]
+            pairs += scored(self._rivals(summit.point))
+            pairs.sort(key=lambda pair: -round(pair[0], 6))
+            return [rival for llf, rival in pairs if llf > summit.llf - WINDOW]
+
+        count = int(np.clip(THOROUGH / n, 3, MOST_STARTS)) if m else 0
+        places = kronecker(np.arange(count), 5 * m + 2)[:, 4 * m + 2 :]
+        transitions = np.where(
+            places < 0.5, 1.8 * places + 0.02, 1 - 0.1 * 1e-3 ** (2 * places - 1)
+        )
         layout = [
-            Block("variances", n / 4, floor),
-            Block("variances", N * 2, floor / T**0.5),
-            Block("variances", T / 2, floor / N / span),
+            Block("variances", n / 4, fresh / 10),
+            Block("variances", N * 2, fresh / 10 / T**0.5),
+            Block("variances", T / 2, fresh / 10 / N / span),
             Block("shares", N * 2),
         ][: len(start)]
-        summit = maximise(
-            partial(self.evaluate, restricted=restricted), layout, [start], neighbours
-        )
+        criterion = partial(self.evaluate, restricted=restricted)
+        further = map(point, ranges.spread(count), transitions)
+        summit = maximise(criterion, layout, [start], further, neighbours)
+        return replace(self._merged(summit), rivals=tuple(map(self._merged, summit.rivals)))
+
+    def _fresh(self, point: Point) -> float:
+        """Return the variance of what no earlier row foretells."""
+        return float(point[0][0] + point[1] @ (1 - self.transition(point) ** 2))
+
+    def _merged(self, summit: Summit) -> Summit:
+        """Count an intercept's gap that closes at once as noise, which is the same thing."""
         noise, own = summit.point[:2]
         white = self.constant & (self.transition(summit.point) == 0)  # the same thing as noise
         point = [noise + own[white].sum(), np.where(white, 0.0, own), *summit.point[2:]]
@@ -126,7 +153,7 @@ class Converging:
         """Yield points that explain one coefficient's variation in another way."""
         (m, N, T), n, span = self.Z.shape, len(self.basis.e), self.ticks[-1]
         phi = self.transition(point)
-        fresh = point[0][0] + point[1] @ (1 - phi**2)  # what no earlier row foretells
+        fresh = self._fresh(point)
         faint = fresh / n**0.5  # about one standard error of a variance
         inside = [np.maximum(point[0], faint / 10), np.maximum(point[1], faint / 10)]
         inside += [np.maximum(point[2], fresh / n / span), np.clip(phi, 0.01, 0.995)]

@@ -6,6 +6,7 @@ noise alone and are summed. A likelihood then costs nothing per row.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from .._types import Floats, Ints
 from . import blocks
 from .basis import Basis, Spread, square
 from .labels import by_group
-from .search import Block, Kind, Point, Summit, maximise
+from .ranges import Ranges, inflation, rescaled
+from .search import Block, Kind, maximise
+from .summits import Point, Summit
 
 MAX_COMMON = 2_000
 MAX_CELLS = 30_000_000
+MOST_STARTS = 40
 RANK = 1e-10
 
 
@@ -99,9 +103,9 @@ class Crossed:
         explained = (vectors[:, keep].T @ self.within[:-1, -1]) ** 2 / values[keep]
         return float(self.within[-1, -1] - explained.sum()), self.spare - int(keep.sum())
 
-    def estimate(self, restricted: bool) -> Summit:
-        """Scan the size of each effect against the noise, and climb from the best few points."""
-        (n, k), m = self.basis.Q.shape, self.R.shape[1]
+    def estimate(self, restricted: bool, nested: Sequence[Point] = ()) -> Summit:
+        """Return the highest maximum. `nested` holds the maxima of smaller models."""
+        (n, k), m, full = self.basis.Q.shape, self.R.shape[1], self.spread.full
         squares, df = self.within_fit()
         if df > 0 and squares <= 1e-14 * n:
             raise EstimationError(
@@ -109,17 +113,34 @@ class Crossed:
                 "estimate. Check that y is not computed from the regressors."
             )
         noise = min(squares / df, 1.0) if df > 0 else 0.1
-        kind: Kind = "covariance" if self.spread.full else "variances"
+        kind: Kind = "covariance" if full else "variances"
         layout = [Block("variances", n / 2, noise / 10)]
         layout += [Block(kind, count, noise * count / n) for count in self.counts]
-        scanned = []
-        for sizes in scan(len(self.counts), m, noise):
-            point = [np.array([noise]), *(np.diag(s) if self.spread.full else s for s in sizes)]
-            if (at := self.solve(point, restricted)) is not None:
-                scanned.append(rescaled(at, point, n - k * restricted))
-        scanned.sort(key=lambda pair: -pair[0])
-        starts = [point for _, point in scanned[: number_of_starts(min(self.counts), m)]]
-        return maximise(lambda point: self.evaluate(point, restricted), layout, starts)
+        ranges = Ranges(
+            faint=np.r_[noise / 10, np.repeat([noise * c**0.5 / n for c in self.counts], m)],
+            plain=np.r_[noise, np.full(m * len(self.counts), 1 / max(m, 1))],
+            wide=np.r_[noise, np.tile(inflation(self.spread.Z), len(self.counts))],
+        )
+
+        def point(variances: Floats) -> Point:
+            parts = variances[1:].reshape(len(self.counts), m)
+            return [variances[:1], *(np.diag(part) if full else part for part in parts)]
+
+        def score(variances: Floats) -> tuple[float, Floats] | None:
+            at = self.solve(point(variances), restricted)
+            return rescaled(at.llf, at.squares, n - k * restricted, variances) if at else None
+
+        def neighbours(summit: Summit) -> list[Point]:
+            found = [] if full else ranges.neighbours(score, np.concatenate(summit.point))
+            return [point(variances) for _, variances in found]
+
+        def with_noise(variances: Floats) -> Point:
+            return point(np.r_[noise, variances[1:]])
+
+        starts = [*nested, with_noise(ranges.plain), with_noise(ranges.faint)]
+        further = map(with_noise, ranges.spread(MOST_STARTS if m > 1 else m * len(self.counts)))
+        criterion = partial(self.evaluate, restricted=restricted)
+        return maximise(criterion, layout, starts, further, neighbours)
 
     def predict(
         self, at: blocks.Solution, point: Point, codes: Sequence[Ints]
@@ -130,24 +151,6 @@ class Crossed:
         common = np.where(periods >= 0, periods * m + np.arange(m), -1)
         with_unit = (D @ self.R.mT)[units]
         return at.predict(self.basis.inverse, self.spread.E, units, with_unit, D, common)
-
-
-def scan(groupings: int, m: int, noise: float) -> list[Floats]:
-    """Return (groupings, m) variances: all large, all small, then each one large or small alone."""
-    large, small, p = 0.5 / max(m, 1), noise / 100, groupings * m
-    patterns = [np.ones(p), np.zeros(p), *np.eye(p)[: p * (p > 1)], *1 - np.eye(p)[: p * (p > 2)]]
-    return [np.where(on, large, small).reshape(groupings, m) for on in patterns]
-
-
-def number_of_starts(levels: int, m: int) -> int:
-    """Several maxima arise when there are few levels for each variance."""
-    return 2 if levels >= 4 * m else 4 if levels >= 2 * m else 8
-
-
-def rescaled(at: blocks.Solution, point: Point, df: int) -> tuple[float, Point]:
-    """Multiply all variances by the factor that is best, and return the likelihood there."""
-    factor = at.squares / df
-    return at.llf + (at.squares - df * np.log(factor) - df) / 2, [factor * part for part in point]
 
 
 def check_size(rows: int, common: int) -> None:

@@ -15,7 +15,7 @@ from .._types import Floats
 from . import quadratic
 from .base import constant_column
 from .panel import PanelModel, TwoWayResults, checked
-from .search import Summit
+from .summits import Summit
 
 METHODS = ("swamy-arora", "wallace-hussain", "amemiya", "ml", "reml")
 

@@ -13,6 +13,7 @@ import pandas as pd
 from .._data import Columns, as_floats
 from .._errors import EstimationError, InputError, check_alpha, check_flag, check_option
 from .._results import TestResult, forecast_table
+from .._rivals import Story
 from .._types import Bools, Floats
 from . import constancy, dense, linear
 from .base import NOT_CONVERGED, SurveyModel, SurveyResults, check_steps, zero_note
@@ -20,6 +21,8 @@ from .basis import standard_errors
 from .components import Terms, read_components
 from .mixture import Mixture
 from .posterior import check_ratios, median_variance, nodes
+from .ranges import Ranges, rescaled
+from .summits import Point, Summit
 
 MAX_ROWS = 2_000
 MAX_BAYES_ROWS = 500
@@ -104,11 +107,31 @@ class GeneralLinear(SurveyModel):
             if self._system(True)(theta) is not None:
                 return fit(theta)
             return replace(fit(starts[0]), at_boundary=True, notes=(GUESS_KEPT,))
-        system = self._system(method != "ml")
-        best = linear.best_of(linear.iterate(system, start, self._signed) for start in starts)
+        best = self._maximum(method != "ml", starts)
         if method == "bayes":
-            return self._result(method, best.theta, posterior=self._posterior(best.theta))
-        return self._result(method, best.theta, converged=best.converged)
+            return self._result(method, best.point[0], posterior=self._posterior(best.point[0]))
+        rival = best.rival_notes(self._story)
+        return self._result(method, best.point[0], converged=best.converged, rival=rival)
+
+    def _maximum(
+        self, restricted: bool, starts: list[Floats], keep: Bools | slice = slice(None)
+    ) -> Summit:
+        G, Q = self._G[keep], self._basis.Q
+        (n, k), MG = Q.shape, G - Q @ (Q.T @ G)
+
+        def score(theta: Floats) -> tuple[float, Floats] | None:
+            at = dense.solve(self._basis, np.tensordot(theta, G, 1), restricted)
+            return rescaled(at.llf, at.squares, n - k * restricted, theta) if at else None
+
+        left = np.maximum(np.abs(np.trace(MG, axis1=1, axis2=2)) / n, 1e-12)  # by the regressors
+        faint = 0.1 / np.sqrt(np.einsum("gij,gji->g", MG, MG))
+        ranges = Ranges(faint, np.full(len(G), 1 / len(G)), 1 / left)
+        system = self._system(restricted, keep)
+        return linear.maximise(system, score, ranges, self._signed[keep], starts, n)
+
+    def _story(self, point: Point) -> Story:
+        theta = zip(self._names, np.abs(point[0]) * self._units, strict=True)
+        return Story({f"the variance of {name!r}": value for name, value in theta}, {})
 
     def _system(self, restricted: bool, keep: Bools | slice = slice(None)) -> linear.System:
         return partial(dense.equations, self._basis, self._G[keep], restricted=restricted)
@@ -175,6 +198,7 @@ class GeneralLinear(SurveyModel):
         *,
         given: bool = False,
         converged: bool = True,
+        rival: Sequence[str] = (),
         raw: Floats | None = None,
         posterior: tuple[Floats, Floats, int] | None = None,
     ) -> GeneralLinearResults:
@@ -211,7 +235,7 @@ class GeneralLinear(SurveyModel):
             converged=converged,
             at_boundary=bool(zeros),
             nobs=len(self._rows),
-            notes=tuple(notes),
+            notes=(*notes, *rival),
             _data=self._data,
             _params=basis.params(gamma),
             _bse=standard_errors(np.diag(covariance)),
@@ -312,10 +336,7 @@ class GeneralLinearResults(SurveyResults):
                 f"To test {self._data.names[column]!r}, its components must move no other "
                 "coefficient, and another component must remain. Use test_constancy() instead."
             )
-        signed, system = model._signed[keep], model._system(True, keep)
-        null = linear.best_of(
-            linear.iterate(system, s, signed) for s in linear.spread_starts(signed)
-        )
+        null = model._maximum(True, linear.spread_starts(model._signed[keep]), keep)
         constant, name = model._basis.llf(null.llf, True), self._data.names[column]
         return constancy.ratio_test(name, model.fit().llf, constant, int((~keep).sum()))
 

@@ -12,6 +12,7 @@ import pandas as pd
 from .._data import Columns
 from .._errors import check_alpha, check_option
 from .._results import TestResult
+from .._rivals import NOISE, Story
 from .._types import Bools, Floats
 from . import constancy
 from .base import (
@@ -20,12 +21,14 @@ from .base import (
     SurveyResults,
     check_steps,
     constant_column,
+    dispersion_story,
     normal_forecast,
     singular_note,
     zero_note,
 )
 from .basis import standard_errors
 from .second_moments import SecondMoments
+from .summits import Point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,13 +73,12 @@ class HildrethHouck(SurveyModel):
         check_option("method", method, ("moments", "minque", "ml", "reml"))
         check_steps(method, steps)
         moments, basis, restricted = self._moments, self._basis, method != "ml"
+        converged, rival = True, []
         if method in ("ml", "reml"):
-            raw, converged = moments.maximum(restricted)
+            best = moments.maximum(restricted)
+            raw, converged, rival = best.point[0], best.converged, best.rival_notes(self._story)
         else:
-            raw, converged = (
-                moments.regression() if method == "moments" else moments.minque(steps),
-                True,
-            )
+            raw = moments.regression() if method == "moments" else moments.minque(steps)
         noise, D, singular = moments.truncated(raw)
         at = moments.solve(noise, D, restricted)
         dispersion, sigma2 = moments.spread.dispersion(D), noise * basis.scale**2
@@ -93,7 +95,7 @@ class HildrethHouck(SurveyModel):
             converged=converged,
             at_boundary=bool(notes),
             nobs=len(self._rows),
-            notes=(*[NOT_CONVERGED] * (not converged), *notes),
+            notes=(*[NOT_CONVERGED] * (not converged), *notes, *rival),
             _data=self._data,
             _params=params,
             _bse=standard_errors(np.diag(covariance)),
@@ -108,6 +110,11 @@ class HildrethHouck(SurveyModel):
 
     def _second_moments(self, varies: Bools) -> SecondMoments:
         return SecondMoments(self._basis, self._spread(varies, self._full), self._data.names)
+
+    def _story(self, point: Point) -> Story:
+        noise, D, _ = self._moments.truncated(point[0])
+        told = dispersion_story(self._moments.spread.dispersion(D), self._data.names)
+        return Story({NOISE: noise * self._basis.scale**2, **told.variances}, told.bounded)
 
     def _predict(
         self, params: Floats, W: Floats, D: Floats, noise: float, white: Floats
@@ -165,7 +172,7 @@ class HildrethHouckResults(SurveyResults):
             model._moments,
             model._second_moments(model._varies & (np.arange(len(names)) != j)),
         )
-        high, low = (m.solve(*m.split(m.maximum(True)[0]), True).llf for m in (free, null))
+        high, low = (m.solve(*m.split(m.maximum(True).point[0]), True).llf for m in (free, null))
         return constancy.ratio_test(names[j], high, low, max(free.G.shape[1] - null.G.shape[1], 1))
 
     def plot(self, alpha: float = 0.05) -> Figure:

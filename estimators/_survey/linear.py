@@ -10,7 +10,7 @@ restricted likelihood L*. Steps are kept within theta >= 0, halved until the lik
 and use the observed information wherever it is positive definite.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import TypeAlias
@@ -19,8 +19,11 @@ import numpy as np
 
 from .._errors import EstimationError, InputError
 from .._types import Bools, Floats
+from .ranges import Ranges, Score
+from .summits import Point, Summit, highest
 
 MAX_STEPS = 200
+MOST_STARTS, THOROUGH = 30, 3_000  # further starts, and the most of them times the rows
 CLOSE = 1e-9  # a gain in log likelihood below this leaves one last Newton step
 DEPENDENT = 1e-11
 
@@ -38,15 +41,6 @@ class Equations:
 
 # Returns None where V is singular.
 System: TypeAlias = Callable[[Floats], Equations | None]
-
-
-@dataclass(frozen=True)
-class Maximum:
-    """The end of a search."""
-
-    theta: Floats
-    llf: float
-    converged: bool
 
 
 def minque(system: System, guess: Floats) -> Floats:
@@ -86,9 +80,24 @@ def spread_starts(signed: Bools) -> list[Floats]:
     return [np.where(signed, 0.0, share) / share[~signed].sum() for share in shares]
 
 
-def best_of(maxima: Iterable[Maximum]) -> Maximum:
-    """Return the highest converged maximum: a run that never ends is climbing a singularity."""
-    best = max(maxima, key=lambda found: (found.converged, found.llf))
+def maximise(
+    system: System, score: Score, ranges: Ranges, signed: Bools, starts: list[Floats], rows: int
+) -> Summit:
+    """Return the highest maximum, whose point is [theta]. `rows` limits the effort."""
+
+    def neighbours(summit: Summit) -> list[Point]:
+        found = [] if signed.any() else ranges.neighbours(score, summit.point[0])
+        return [[theta] for _, theta in found]
+
+    spread = ranges.spread(min(THOROUGH // rows, MOST_STARTS) if len(signed) > 1 else 0)
+    scored = filter(None, (score(np.where(signed, 0.0, theta)) for theta in spread))
+    best = highest(
+        lambda start: iterate(system, start[0], signed),
+        ([start] for start in starts),
+        ([theta] for _, theta in scored),
+        neighbours,
+        has_poles=True,
+    )
     if not np.isfinite(best.llf):
         raise EstimationError(
             "The covariance of y is singular at every start, so there is no likelihood. Allow an "
@@ -97,11 +106,11 @@ def best_of(maxima: Iterable[Maximum]) -> Maximum:
     return best
 
 
-def iterate(system: System, theta: Floats, signed: Bools) -> Maximum:
+def iterate(system: System, theta: Floats, signed: Bools) -> Summit:
     """Climb from `theta`. Elements marked in `signed` are covariances and may turn negative."""
     here = system(theta)
     if here is None:
-        return Maximum(theta, -np.inf, False)
+        return Summit([theta], -np.inf, False)
     for _ in range(MAX_STEPS):
         step = _step(here, theta, signed)
         if step is None:
@@ -113,10 +122,10 @@ def iterate(system: System, theta: Floats, signed: Bools) -> Maximum:
                 theta, here = theta + length * step, there
                 break
         else:  # rounding error in the likelihood hides what is left to gain
-            return Maximum(theta, here.llf, bool(here.score @ step < 1e-4))
+            return Summit([theta], here.llf, bool(here.score @ step < 1e-4))
         if last:
-            return Maximum(theta, here.llf, True)
-    return Maximum(theta, here.llf, False)
+            return Summit([theta], here.llf, True)
+    return Summit([theta], here.llf, False)
 
 
 def _step(here: Equations, theta: Floats, signed: Bools) -> Floats | None:

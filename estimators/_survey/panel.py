@@ -13,20 +13,22 @@ import pandas as pd
 from .._data import Columns
 from .._errors import EstimationError, InputError, check_alpha
 from .._results import TestResult
+from .._rivals import NOISE, Story
 from .._types import Bools, Floats, Ints
 from . import blocks, constancy
 from .base import (
     NOT_CONVERGED,
     SurveyModel,
     SurveyResults,
+    dispersion_story,
     normal_forecast,
     singular_note,
     zero_note,
 )
-from .basis import square, standard_errors
+from .basis import Spread, square, standard_errors
 from .crossed import Crossed
 from .labels import Labels, by_group, check_unique
-from .search import Summit
+from .summits import Point, Summit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,8 +70,27 @@ class PanelModel(SurveyModel):
 
     def _likelihood_fit(self, kind: type[R], method: str, **fields: Any) -> R:
         self._check_repeated()
-        engine = self._engine(self._varies)
-        return self._crossed_result(kind, method, engine, engine.estimate(method != "ml"), **fields)
+        engine, summit = self._maximum(self._varies, method != "ml")
+        return self._crossed_result(kind, method, engine, summit, **fields)
+
+    def _maximum(self, varies: Bools, restricted: bool) -> tuple[Crossed, Summit]:
+        """Full dispersions also start from the best diagonal ones, so they cannot end lower."""
+        engine, nested = self._engine(varies), []
+        if engine.spread.full:
+            spread = self._spread(varies)
+            noise, *own = Crossed(self._basis, spread, self._groupings()).estimate(restricted).point
+            nested.append([noise, *(engine.spread.adopt(spread, D) for D in own)])
+        return engine, engine.estimate(restricted, nested)
+
+    def _story(self, spread: Spread, point: Point) -> Story:
+        variances = {NOISE: float(point[0][0]) * spread.scale**2}
+        correlations: dict[str, float] = {}
+        for labels, D in zip(self._labels, point[1:], strict=True):
+            over = " over units" if labels.role == "unit" else " over periods"
+            told = dispersion_story(spread.dispersion(square(D)), self._data.names, over)
+            variances |= told.variances
+            correlations |= told.bounded
+        return Story(variances, correlations)
 
     def _crossed_result(
         self, kind: type[R], method: str, engine: Crossed, summit: Summit, **fields: Any
@@ -83,6 +104,7 @@ class PanelModel(SurveyModel):
                 what = "dispersion over " + ("units" if labels.role == "unit" else "periods")
                 notes += singular_note(what, D, self._data.names, self._varies)
         notes += [UNIDENTIFIED] * summit.flat
+        notes += summit.rival_notes(partial(self._story, engine.spread))
         at = checked(engine.solve(point, True))
         defaults: dict[str, Any] = {"sigma2": float(point[0][0]) * scale**2, "notes": notes}
         predict = partial(engine.predict, at, point)
@@ -136,7 +158,7 @@ class PanelModel(SurveyModel):
         return basis.ols + basis.scale * mean, inflation * basis.scale**2 * errors
 
     def _restricted_maximum(self, varies: Bools) -> float:
-        return self._engine(varies).estimate(True).llf
+        return self._maximum(varies, True)[1].llf
 
     def _parameters_per_coefficient(self) -> int:
         return len(self._labels) * (int(self._varies.sum()) if self._full else 1)

@@ -7,6 +7,8 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from .basis import LOG_2PI, Spread
 
+NARROW = 0.02  # a ratio of the regimes' variances that is suspect
+
 
 @dataclass(frozen=True)
 class Design:
@@ -69,6 +71,18 @@ class Regimes:
 def constant_llf(n: int) -> float:
     """Return the maximum log likelihood of one regime; e has a mean square of 1."""
     return -n * (LOG_2PI + 1) / 2
+
+
+def narrow_note(variances: Floats, rows: Floats) -> list[str]:
+    """Return the note, if any, that one regime's variance has nearly collapsed."""
+    ratio = variances.min() / variances.max()
+    if ratio >= NARROW:
+        return []
+    return [
+        f"One regime's variance has nearly collapsed: it is {ratio:.2g} times the other's, on "
+        f"about {rows[variances.argmin()]:.0f} rows. They may lie close to one plane by chance, so "
+        "compare the fit with switching_variance=False."
+    ]
 
 
 def one_regime(design: Design, why: str) -> Regimes:

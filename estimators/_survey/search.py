@@ -8,15 +8,16 @@ point, and what has reached the boundary is set on it exactly.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.optimize import minimize
 
 from .._types import Floats
+from .summits import Point, Summit, highest
 
 Kind: TypeAlias = Literal["variances", "covariance", "shares", "free"]
-Point: TypeAlias = list[Floats]  # one array per block
 # Returns the log likelihood and its gradient, or None where there is no likelihood.
 Criterion: TypeAlias = Callable[[Point], tuple[float, Point] | None]
 
@@ -35,17 +36,6 @@ class Block:
     kind: Kind
     count: float  # about how many observations inform it, to put all blocks on one scale
     floor: float = 1.0  # a variance well below this is hard to tell from zero
-
-
-@dataclass(frozen=True)
-class Summit:
-    """The end of a search."""
-
-    point: Point
-    llf: float
-    converged: bool
-    edges: tuple[bool, ...] = ()  # whether each block is on its boundary
-    flat: bool = False  # whether some direction has no curvature to speak of
 
 
 class _Chart:
@@ -73,7 +63,7 @@ class _Chart:
         self.slices = [slice(end - len(u), end) for end, u in zip(ends, parts, strict=True)]
         self.weights = np.repeat([b.count**0.5 for b in blocks], [len(u) for u in parts])
         self.origin: Floats = np.concatenate(parts) * self.weights
-        self.worst = 0.0
+        self.worst = 0.0  # the highest loss so far
 
     def point(self, x: Floats) -> tuple[Point, Point]:
         """Return the parameters at x, and what the chain rule needs of each block."""
@@ -124,6 +114,8 @@ def climb(criterion: Criterion, blocks: Sequence[Block], start: Point) -> Summit
         chart = _Chart(criterion, blocks, point)
         options = {"maxiter": ITERATIONS, "maxcor": 25, "gtol": LEVEL, "ftol": 1e-14}
         found = minimize(chart.loss, chart.origin, jac=True, method="L-BFGS-B", options=options)
+        if found.fun > chart.worst:  # the plateau, whose level ground is no maximum
+            break
         gain, llf, point = -found.fun - llf, -float(found.fun), chart.point(found.x)[0]
         if np.abs(found.jac).max() <= LEVEL or gain < 1e-6:
             return Summit(point, llf, bool(np.abs(found.jac).max() < 0.1))
@@ -177,31 +169,13 @@ def _snap(block: Block, value: Floats) -> tuple[Floats, bool]:
     return np.where(zero, 0.0, np.where(one, 1.0, value)), bool((zero | one).any())
 
 
-def _rank(summit: Summit) -> tuple[bool, float]:
-    """A climb that converges outranks one that runs to a pole."""
-    return summit.converged, summit.llf
-
-
 def maximise(
     criterion: Criterion,
     blocks: Sequence[Block],
     starts: Iterable[Point],
-    neighbours: Callable[[Point], Iterable[Point]] = lambda _: (),
+    further: Iterable[Point],
+    neighbours: Callable[[Summit], Iterable[Point]],
 ) -> Summit:
-    """Return the highest maximum. `neighbours` suggests further starts, given the best so far."""
-    climbs = [climb(criterion, blocks, start) for start in starts]
-    for _ in range(ROUNDS):
-        best = max(climbs, key=_rank)
-        for start in neighbours(best.point):
-            climbs.append(climb(criterion, blocks, start))
-            if _rank(climbs[-1]) > (best.converged, best.llf + 1e-3):
-                break
-        else:
-            break
-    climbs.sort(key=_rank, reverse=True)
-    polished = []
-    for near in (summit for summit in climbs if np.isfinite(summit.llf)):
-        polished.append(polish(criterion, blocks, near))
-        if polished[-1].converged:
-            return polished[-1]
-    return max(polished or climbs, key=lambda summit: summit.llf)
+    """Return the highest maximum that `summits.highest` finds with these climbs."""
+    ascend, finish = partial(climb, criterion, blocks), partial(polish, criterion, blocks)
+    return highest(ascend, starts, further, neighbours, finish)

@@ -3,22 +3,30 @@
 That is linear in theta, which lists the noise, if it can be told apart, and D's free elements.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from .._errors import EstimationError
+from .._core.starts import kronecker
+from .._errors import EstimationError, InputError
 from .._types import Floats
-from . import diagonal, linear
+from . import diagonal, full_dispersion, linear
 from .basis import Basis, Spread
+from .full_dispersion import VANISHING
+from .ranges import Ranges, rescaled
+from .summits import Point, Summit, highest
+
+MOST_STARTS, THOROUGH = 40, 10_000  # further starts, and the most of them times the rows
 
 
 class SecondMoments:
     """The regressors G of the rows' variances, and four estimators of their coefficients."""
 
     def __init__(self, basis: Basis, spread: Spread, names: Sequence[str]) -> None:
-        self.basis, self.spread = basis, spread
+        self.basis, self.spread, self.names = basis, spread, names
         Z, (n, m) = spread.Z, spread.Z.shape
         self.pairs = i, j = np.nonzero(np.tri(m) if spread.full else np.eye(m))
         G = Z[:, i] * Z[:, j] * np.where(i == j, 1.0, 2.0)
@@ -81,43 +89,69 @@ class SecondMoments:
             theta = linear.minque(system, self.joined(*self.truncated(theta)[:2]))
         return theta
 
-    def maximum(self, restricted: bool) -> tuple[Floats, bool]:
-        """Return the theta of the highest maximum, and whether the search converged."""
-        if self.spread.full:
-            theta, converged = self._full_maximum(restricted)
-        else:
-            system = partial(diagonal.equations, self.basis, self.G, restricted=restricted)
-            signed = np.zeros(self.G.shape[1], dtype=bool)
-            starts = linear.spread_starts(signed)
-            best = linear.best_of(linear.iterate(system, start, signed) for start in starts)
-            theta, converged = best.theta, best.converged
-        v = self.G @ theta
-        vanishing = v.min() < 1e-8 * v.mean()
-        if vanishing and restricted and not self.spread.full:  # the edge is a limit of the steps
-            theta, converged = np.where(theta < 1e-8 * v.mean(), 0.0, theta), True
-        if vanishing and not (converged or restricted):
+    def maximum(self, restricted: bool) -> Summit:
+        """Return the highest maximum. Its point, and each rival's, is [theta]."""
+        best = self._full_maximum(restricted) if self.spread.full else self._diagonal(restricted)
+        (theta,), v = best.point, self.G @ best.point[0]
+        if v.min() >= VANISHING * v.mean():
+            return best
+        if restricted and not self.spread.full:  # the edge is a limit of the steps
+            theta = np.where(theta < VANISHING * v.mean(), 0.0, theta)
+            return replace(best, point=[theta], converged=True)
+        if not (best.converged or restricted):
             raise EstimationError(
                 "The likelihood has no maximum: it grows without bound as one row's variance "
                 "goes to zero. Use method='reml'."
             )
-        return theta, converged
+        return best
 
-    def _full_maximum(self, restricted: bool) -> tuple[Floats, bool]:
-        from .search import Block, Point, maximise  # scipy.optimize is slow to import
+    def _diagonal(self, restricted: bool) -> Summit:
+        (n, k), p = self.basis.Q.shape, self.G.shape[1]
 
-        Z, (n, m) = self.spread.Z, self.spread.Z.shape
-
-        def criterion(point: Point) -> tuple[float, Point] | None:
-            at = diagonal.solve(
-                self.basis, ((Z @ point[0]) * Z).sum(1) + point[1].sum(), restricted
+        def score(theta: Floats) -> tuple[float, Floats] | None:
+            at = diagonal.solve(self.basis, self.G @ theta, restricted)
+            return (
+                rescaled(at.llf, float(at.white @ at.white), n - k * restricted, theta)
+                if at
+                else None
             )
-            if at is None:
-                return None
-            return at.llf, [Z.T * at.gradient @ Z, np.full(len(point[1]), at.gradient.sum())]
 
-        guesses = [self.truncated(theta)[:2] for theta in (self.flat, self.regression())]
-        guesses += [(0.5, np.eye(m) / m), *((0.1, np.diag(row)) for row in np.eye(m))]
-        starts = [[D + np.eye(m) / 50, np.full(int(self.noise), s + 0.02)] for s, D in guesses]
-        layout = [Block("covariance", n / 4, 0.02), Block("variances", n / 4, 0.02)]
-        summit = maximise(criterion, layout, starts)
-        return self.joined(float(summit.point[1].sum()), summit.point[0]), summit.converged
+        system = partial(diagonal.equations, self.basis, self.G, restricted=restricted)
+        ranges = Ranges(0.1 / np.linalg.norm(self.G, axis=0), np.full(p, 1 / p), np.ones(p))
+        signed = np.zeros(p, dtype=bool)
+        return linear.maximise(system, score, ranges, signed, linear.spread_starts(signed), n)
+
+    def _full_maximum(self, restricted: bool) -> Summit:
+        (n, m), first = self.spread.Z.shape, int(self.noise)
+        system = partial(diagonal.equations, self.basis, self.G, restricted=restricted)
+        i, j = (np.concatenate([np.zeros(first, np.int64), side + first]) for side in self.pairs)
+
+        def start(noise: float, D: Floats, margin: float = 0.02) -> Point:
+            whole = np.pad(D, (first, 0)) + margin * np.eye(m + first)
+            whole[:first, :first] += noise
+            return [whole]
+
+        def further() -> Iterator[Point]:
+            """Yield dispersions of every rank, in evenly spread directions."""
+            count = int(np.clip(THOROUGH / n, 3, MOST_STARTS))
+            for turn, row in enumerate(kronecker(np.arange(1, count + 1), m * m)):
+                root = np.tan(3 * (row - 0.5)).reshape(m, m)[:, : m - turn % m]
+                yield start(
+                    0.1 * (turn % 2), root @ root.T / (root**2).sum(), 0.1 / 5 ** (turn % 5)
+                )
+
+        def climb(point: Point) -> Summit:
+            return full_dispersion.climb(system, (i, j), point[0], None if restricted else self.G)
+
+        starts = [start(*self.truncated(theta)[:2]) for theta in (self.flat, self.regression())]
+        starts += [start(*nested, 1e-7) for nested in self._best_diagonal(restricted)]
+        return highest(climb, starts, further(), has_poles=not restricted)
+
+    def _best_diagonal(self, restricted: bool) -> Iterator[tuple[float, Floats]]:
+        """Yield the noise and D of the nested model with a diagonal dispersion, if it has a fit."""
+        spread = self.spread.diagonal()
+        with suppress(EstimationError, InputError):
+            nested = SecondMoments(self.basis, spread, self.names)
+            noise, D = nested.split(nested.maximum(restricted).point[0])
+            flat_noise, flat_D = (1.0, 0.0) if self.noise else self.split(self.flat)
+            yield noise * flat_noise, self.spread.adopt(spread, D) + noise * flat_D

@@ -19,7 +19,7 @@ from . import constancy
 from .basis import square, standard_errors
 from .crossed import RANK, rows_by_size
 from .panel import PanelModel, PanelResults, checked
-from .search import Summit
+from .summits import Summit
 
 FALLBACK = (
     "The bias-corrected dispersion is indefinite, so the plain covariance of the units' OLS fits "

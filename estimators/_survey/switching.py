@@ -18,8 +18,9 @@ from . import constancy
 from .base import NOT_CONVERGED, SurveyModel, SurveyResults
 from .basis import standard_errors
 from .breaks import Scan
+from .hidden import Hidden
 from .mixture import Mixture
-from .regime_search import explore, fit_hidden
+from .regime_search import explore, fit_hidden, search
 from .regimes import Design, Regimes, constant_llf, one_regime
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ class Switching(SurveyModel):
         elif self._scan:
             fit = self._scan.fit(basis.e)
         else:
-            fit = fit_hidden(explore(design, basis.e, self._kind == "markov", starts, rng), design)
+            fit = fit_hidden(search(design, basis.e, self._kind == "markov", starts, rng), design)
         maps = basis.scale * design.E @ design.select  # from theta to each regime's coefficients
         shifts = maps @ fit.theta
         J = np.c_[np.tensordot(fit.shares, maps, 1), shifts[1] - shifts[0]]
@@ -252,12 +253,15 @@ class SwitchingResults(SurveyResults):
         def refitted(samples: Floats) -> Floats:
             E = samples - design.Y @ (design.Y.T @ samples) / n
             markov, each = model._kind == "markov", (E / np.sqrt((E**2).mean(axis=0))).T
-            return np.array([explore(design, e, markov, self._starts, rng).ratio(n) for e in each])
+            found = (explore(Hidden(design, e, markov), self._starts, rng) for e in each)
+            return np.array([one.ratio(n) for one in found])
 
         statistic = model._scan.statistic if model._scan else refitted
         draws = (1999 if model._scan else 199) if draws is None else draws
         observed = max(2 * (self._fit.llf - constant_llf(n)), 0.0)
-        pvalue = constancy.simulated_pvalue(statistic, observed, n, draws, rng)
+        # The draws get a lighter search than a fit. The test is exact if the data get it too.
+        ranked = observed if model._scan else float(refitted(model._basis.e[:, None])[0])
+        pvalue = constancy.simulated_pvalue(statistic, ranked, n, draws, rng)
         name = "Quandt's likelihood ratio test" if model._scan else "Likelihood ratio test"
         return TestResult(name, "one regime", observed, 1.0 if self.collapsed else pvalue)
 

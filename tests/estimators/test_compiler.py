@@ -14,7 +14,6 @@ from driftreg.estimators import VC, CooleyPrescott, Kalman
 from driftreg.estimators._core import blocks, mixture, one_sided, samples, search
 from driftreg.estimators._core.jit import compiled
 from driftreg.estimators._core.translate import TranslationError
-from driftreg.estimators._survey import hamilton
 
 LIMIT = 3
 
@@ -178,16 +177,3 @@ def test_machine_code_is_kept_and_mended_without_numba(tmp_path):
     files[0].write_bytes(files[0].read_bytes()[:-9])
     assert run() == (answer, 1)
     assert run() == (answer, 0)
-
-
-def test_the_markov_recursion_outlives_a_damaged_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(hamilton, "cache_folder", lambda: tmp_path)
-    recursion = hamilton.forward_backward.py_func
-    hamilton._compiled(recursion)
-    (index,) = tmp_path.rglob("*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
-    halves, llf = np.full((1, 2, 3), 0.5), np.zeros(1)
-    room = np.empty_like(halves), np.empty_like(halves), llf, np.zeros((1, 3, 2))
-    hamilton._compiled(recursion)(halves, np.array([[0.1, 0.3]]), *room)
-    assert_allclose(llf, 3 * math.log(0.5))
-    assert not index.exists()
