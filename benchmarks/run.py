@@ -18,7 +18,7 @@ from pathlib import Path
 import fits
 import processes
 import study_speed
-from support import ROOT, Row, shown
+from support import ROOT, Row, replace_block, shown
 from threadpoolctl import threadpool_limits
 
 from driftreg.estimators._style import BLACK, BLUE, GREY, new_figure, styled
@@ -117,13 +117,8 @@ def main():
     }
     print(*parts.values(), sep="\n\n")
     if "--publish" in sys.argv:
-        text = PAGE.read_text("utf-8")
         for name, part in parts.items():
-            before, rest = text.split(f"<!-- {name} -->\n")
-            text = (
-                f"{before}<!-- {name} -->\n{part}\n<!-- end -->{rest.split('<!-- end -->', 1)[1]}"
-            )
-        PAGE.write_text(text, "utf-8")
+            replace_block(PAGE, name, part)
         draw(peers)
     late = any(limit and time > limit for _, time, limit in waits)
     return int(late or not all(row.meets(row.required) for row in rows))

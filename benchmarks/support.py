@@ -14,7 +14,17 @@ sys.path.append(str(ROOT / "tests" / "support"))
 import dense  # noqa: E402
 import peer  # noqa: E402
 
-__all__ = ["ROOT", "Row", "dense", "in_turn", "peer", "samples", "seconds", "shown"]
+__all__ = [
+    "ROOT",
+    "Row",
+    "dense",
+    "in_turn",
+    "peer",
+    "replace_block",
+    "samples",
+    "seconds",
+    "shown",
+]
 
 
 class Row(NamedTuple):
@@ -55,6 +65,13 @@ def in_turn(*works, rounds=5):
     return np.min(
         [[timeit(work, gc.enable, number=1) for work in works] for _ in range(rounds)], axis=0
     )
+
+
+def replace_block(page, name, text):
+    """Replace what stands between <!-- name --> and the next <!-- end --> in a Markdown page."""
+    before, rest = page.read_text("utf-8").split(f"<!-- {name} -->\n")
+    after = rest.split("<!-- end -->", 1)[1]
+    page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- end -->{after}", "utf-8")
 
 
 def shown(time):
