@@ -14,6 +14,7 @@ from ..estimators._errors import InputError
 
 STANDARD_ERRORS = 3.0
 ARITHMETIC = 1e-8  # the `error` of an identity that holds exactly, in relative terms
+SEARCH = 1e-4  # that of a maximum, which is flat to second order and so known to half the digits
 VERDICTS = ("reproduced", "explained", "differs", "no data")
 COLUMNS = ("key", "exhibit", "quantity", "published", "test", "trials")
 
@@ -143,12 +144,23 @@ def judge(row: Published, finding: Finding | NoData) -> Row:
     if not passed and (cause := finding.cause):
         holds, allowed = _check(row, cause.test or row.test, cause, 1 if cause.test else both_sides)
         wanted = cause.test or row.test or f"= {row.published}"
-        evidence = f"Evidence: {cause.ours:.4g}, tested {wanted} with tolerance {allowed:.2g}."
+        value = rounding_error(cause.ours, allowed) or f"{cause.ours:.4g}"
+        evidence = f"Evidence: {value}, tested {wanted} with tolerance {allowed:.2g}."
         lead = _LEADS[cause.basis] if holds else "Tried, and not enough:"
         verdict, note = "explained" if holds else verdict, f"{note} {lead} {cause.text} {evidence}"
     return Row(
         row.exhibit, row.quantity, shown, float(finding.ours), tolerance, verdict, note.strip()
     )
+
+
+def rounding_error(value: float | None, tolerance: float | None = ARITHMETIC) -> str:
+    """Return a bound, in words, for the gap in an identity that holds; otherwise nothing.
+
+    Such a gap's digits depend on the processor, and would change the report for no reason.
+    """
+    if value is None or tolerance not in (ARITHMETIC, SEARCH) or not abs(value) < tolerance:
+        return ""
+    return "below 1e-12" if abs(value) < 1e-12 else f"below {tolerance:.0e}"
 
 
 def rounding(printed: str) -> float:

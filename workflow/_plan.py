@@ -12,7 +12,7 @@ from pathlib import Path
 from ..estimators._errors import InputError
 from ..replications._manifest import LEDGER, Replication, replications
 from ._digests import compute_digest, draw_digest, report_digest
-from ._settings import RECORDS, Settings
+from ._settings import RECORDS, REPORT_FILES, Settings
 
 
 @dataclass(frozen=True)
@@ -117,14 +117,14 @@ class Plan:
 
     def _report(self, jobs: Sequence[Job]) -> Job:
         record, records = self._record("report", report_digest()), [job.outputs[0] for job in jobs]
-        files = [self._path(Path(name)) for name in ("README.md", "report.html", "ledger.csv")]
+        files = [self._path(Path(name)) for name in REPORT_FILES]
         return Job(
             "write_report",
             self._arguments(["report", *(Path(path).name for path in records)], record),
             [*records, *(path for job in jobs for path in job.shown)],
             [record, *files],
             self._path(Path("logs", "report.log")),
-            shown=dict.fromkeys(files[1:], ""),
+            shown=dict.fromkeys(files[2:], ""),
         )
 
     def _target(self, name: str, files: list[str]) -> None:

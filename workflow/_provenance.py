@@ -1,8 +1,6 @@
 """The report's last section, which holds what journals' data editors ask for."""
 
-import platform
-from collections.abc import Iterator, Sequence
-from importlib.metadata import version
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..replications._manifest import Replication
 from ..simulations._tables import markdown_text as plain
@@ -11,10 +9,6 @@ from ._plan import exhibit_files, target_name
 from ._records import Record, Work
 
 _COMMAND = "snakemake -c all"
-_LIBRARIES = (
-    *("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow"),
-    *("joblib", "matplotlib", "snakemake"),
-)
 
 
 def provenance(folders: Sequence[tuple[Replication, Record]]) -> Iterator[str]:
@@ -38,11 +32,7 @@ def provenance(folders: Sequence[tuple[Replication, Record]]) -> Iterator[str]:
             for data in folder.data
         ],
     )
-    yield from _runs(folders)
-    yield "### Software"
-    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
-    system = f"{platform.system()} {platform.machine()}"
-    yield f"Python {platform.python_version()} on {system}, with {libraries}."
+    yield from _seeds(runs(folders))
 
 
 def _exhibits(folder: Replication) -> Iterator[list[str]]:
@@ -52,35 +42,35 @@ def _exhibits(folder: Replication) -> Iterator[list[str]]:
         yield [title, f"`{_COMMAND} {target_name(folder, name)}`", f"`{file}`"]
 
 
-def _runs(folders: Sequence[tuple[Replication, Record]]) -> Iterator[str]:
-    runs = {
+def runs(folders: Sequence[tuple[Replication, Record]]) -> dict[str, Work]:
+    """Return every study and computation, by a name that leads to its file."""
+    return {
         f"{folder.name}/studies/{name}.yaml"
         if name in folder.studies
         else f"{folder.name}: {name}": work
         for folder, record in folders
         for name, work in record.work.items()
     }
-    yield "### Seeds and run time"
-    text = (
-        f"The studies hold {sum(work.fits or 0 for work in runs.values()):,} fits. With the other "
-        f"computations they took {sum(work.seconds for work in runs.values()):,.0f} seconds, added "
-        "over jobs that ran side by side. Replications are per cell of a study's grid. A failed "
-        "fit is counted and never redrawn. The numbers do not depend on the number of workers."
+
+
+def _seeds(works: Mapping[str, Work]) -> Iterator[str]:
+    yield "### Seeds"
+    yield (
+        f"The studies hold {sum(work.fits or 0 for work in works.values()):,} fits. Replications "
+        "are per cell of a study's grid. A failed fit is counted and never redrawn. The numbers do "
+        "not depend on the number of workers. `run.md`, beside this page, has the run times and "
+        "the versions of the software."
     )
-    if any(work.reused for work in runs.values()):
-        text += " A dagger marks a study that found some or all of its fits in the cache."
-    yield text
     yield table(
-        ["Study or computation", "Seed", "Replications", "Fits", "Failed", "Workers", "Seconds"],
-        [[f"`{name}`", *_cells(work)] for name, work in runs.items()],
-        right=range(1, 7),
+        ["Study or computation", "Seed", "Replications", "Fits", "Failed"],
+        [[f"`{name}`", *_cells(work)] for name, work in works.items()],
+        right=range(1, 5),
     )
 
 
 def _cells(work: Work) -> list[str]:
-    counts = (work.replications, work.fits, work.failures, work.jobs)
+    counts = (work.replications, work.fits, work.failures)
     return [
         "" if work.seed is None else str(work.seed),
         *("" if count is None else f"{count:,}" for count in counts),
-        f"{work.seconds:.1f}{'†' * work.reused}",
     ]

@@ -1,4 +1,4 @@
-"""The last stage: ledger.csv, README.md, and the same report as one HTML page."""
+"""The last stage: ledger.csv, README.md, the same report as one HTML page, and run.md."""
 
 import csv
 import io
@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..replications._manifest import Replication, replications
-from ..replications._verdicts import ARITHMETIC, STANDARD_ERRORS, VERDICTS, Row
+from ..replications._verdicts import ARITHMETIC, STANDARD_ERRORS, VERDICTS, Row, rounding_error
 from ..simulations._files import write
 from ..simulations._tables import markdown_text as plain
 from ._markdown import anchor, as_page, folded, table
 from ._plan import exhibit_files
-from ._provenance import provenance
+from ._provenance import provenance, runs
 from ._records import Exhibit, Record, read_record
+from ._run_record import run_record
 from ._settings import Settings
 
 _TITLE = "Replication report"
@@ -26,7 +27,7 @@ Folders = Sequence[tuple[Replication, Record]]
 
 
 def write_report(settings: Settings, paths: Sequence[Path]) -> None:
-    """Write the three files from the jobs' records."""
+    """Write the four files from the jobs' records."""
     merged = {folder.name: Record() for folder in replications()}
     for record in map(read_record, paths):
         merged[record.folder].work |= record.work
@@ -36,6 +37,7 @@ def write_report(settings: Settings, paths: Sequence[Path]) -> None:
     text = "\n\n".join(_blocks(settings, folders)) + "\n"
     write(settings.out / "ledger.csv", _ledger_csv(folders))
     write(settings.out / "README.md", text)
+    write(settings.out / "run.md", "\n\n".join(run_record(runs(folders))) + "\n")
     write(settings.out / "report.html", as_page(text, _TITLE, settings.out, VERDICTS))
 
 
@@ -45,7 +47,8 @@ def _ledger_csv(folders: Folders) -> str:
     writer.writerow(_LEDGER)
     for folder, record in folders:
         for row in record.ledger:
-            numbers = ["" if x is None else f"{x:z.6g}" for x in (row.ours, row.tolerance)]
+            ours = 0.0 if rounding_error(row.ours, row.tolerance) else row.ours
+            numbers = ["" if x is None else f"{x:z.6g}" for x in (ours, row.tolerance)]
             labels = [folder.title, row.exhibit, row.quantity, row.published]
             writer.writerow([*labels, *numbers, row.verdict, " ".join(row.note.split())])
     return stream.getvalue()
@@ -169,6 +172,8 @@ def _number(value: float | None, tolerance: float | None) -> str:
     """Write a value down to the second digit of its tolerance, with two to six digits."""
     if value is None:
         return ""
+    if bound := rounding_error(value, tolerance):
+        return bound
     if not (value and tolerance and math.isfinite(value) and math.isfinite(tolerance)):
         return f"{value:z.4g}"
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(tolerance)) + 2

@@ -12,7 +12,7 @@ from .._exhibits import Plot
 from .._measured import NORMAL_975, design, where
 from ._tables import ESTIMANDS, ols_ratios, recovered
 
-_FLOOR = 1e-12
+_FLOOR = 1e-6  # below it the distance is the search's own error
 _PERIODS = {"initial": "1", "current": "T + 1"}
 
 
@@ -72,8 +72,8 @@ def two_likelihoods(cache: Cache) -> Plot:
         figure,
         f"One sample with a drifting intercept and slope, T = {frames['facts']['nobs'].iloc[0]}. "
         "Left: the distance of each iterate of the variances from the maxima that a separate "
-        "search finds. Right: adaptive regression, in which the two curves of L\\* lie on top of "
-        "each other.",
+        "search finds, drawn no lower than a millionth. Right: adaptive regression, in which the "
+        "two curves of L\\* lie on top of each other.",
     )
 
 

@@ -5,11 +5,8 @@ import math
 from .._cache import Cache
 from .._measured import extreme, found, one, rows, where
 from .._permanent import relative_gap
-from .._verdicts import ARITHMETIC, Finding, Findings, NoData
+from .._verdicts import ARITHMETIC, SEARCH, Finding, Findings, NoData, rounding_error
 from ._tables import ols_ratios, tail_costs
-
-# A smooth maximum is flat to second order, so a search places it to half of the digits.
-SEARCH = math.sqrt(ARITHMETIC)
 
 
 def findings(cache: Cache) -> Findings:
@@ -48,8 +45,8 @@ def _identities(cache: Cache) -> Findings:
         current,
         error=ARITHMETIC,
         note=f"{note} This compares period 1 with Cooley and Prescott's T + 1. With period T the "
-        f"change is {final:.0e}: adaptive regression is symmetric in time, so all of it comes from "
-        "the one step past the sample.",
+        f"change is {rounding_error(final) or f'{final:.2g}'}: adaptive regression is symmetric in "
+        "time, so all of it comes from the one step past the sample.",
     )
     for procedure, own, other in (("MINQUE", "L*", "L"), ("Anderson", "L", "L*")):
         result[procedure.lower()] = Finding(

@@ -99,7 +99,7 @@ def check_files(out):
             assert (out / "figures" / folder.name / f"{name}.pdf").read_bytes()[1:4] == b"PDF"
         for name in folder.tables:
             assert len((out / "tables" / folder.name / f"{name}.csv").read_bytes().splitlines()) > 1
-    for path in (out / "README.md", out / "ledger.csv", *out.glob("tables/*/*")):
+    for path in (out / "README.md", out / "run.md", out / "ledger.csv", *out.glob("tables/*/*")):
         text = path.read_text(encoding="utf-8")
         assert not any(str(place) in text for place in (out.parents[1], ROOT, sys.prefix))
         assert not re.search(rf"\b{re.escape(platform.node())}\b", text)
@@ -127,6 +127,10 @@ def check_report(out):
         "Reproducing this report",
     ]
     assert "This is a quick run" in text
+    record = (out / "run.md").read_text(encoding="utf-8")
+    for varying in ("Seconds", platform.python_version()):
+        assert varying in record and varying not in text
+    assert not re.search(r"\d\.\d+e-1\d", text)
     page = Page((out / "report.html").read_text(encoding="utf-8")).values
     assert len(page["src"]) == sum(len(folder.figures) for folder in replications())
     assert all(source.startswith("data:image/png;base64,") for source in page["src"])

@@ -1,0 +1,34 @@
+"""run.md: all that differs between two runs of the same code, so that no other file does."""
+
+import platform
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
+
+from ._markdown import table
+from ._records import Work
+
+_LIBRARIES = (
+    *("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow"),
+    *("joblib", "matplotlib", "snakemake"),
+)
+
+
+def run_record(runs: Mapping[str, Work]) -> Iterator[str]:
+    """Yield the page's blocks of Markdown."""
+    yield "# Run record"
+    yield "This page says where [the report](README.md) was last built, and how long that took."
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    system = f"{platform.system()} {platform.machine()}"
+    yield f"Python {platform.python_version()} on {system}, with {libraries}."
+    text = (
+        f"The studies and computations took {sum(work.seconds for work in runs.values()):,.0f} "
+        "seconds, added over jobs that ran side by side."
+    )
+    if any(work.reused for work in runs.values()):
+        text += " A dagger marks a study that found some or all of its fits in the cache."
+    yield text
+    rows = [
+        [f"`{name}`", str(work.jobs), f"{work.seconds:.1f}{'†' if work.reused else ''}"]
+        for name, work in runs.items()
+    ]
+    yield table(["Study or computation", "Workers", "Seconds"], rows, right=(1, 2))
