@@ -6,8 +6,9 @@ import numpy as np
 from support import Row, in_turn, peer, samples, seconds, shown
 
 from driftreg.estimators import VC, CooleyPrescott, Kalman
-from driftreg.estimators._core import kernel, machine
-from driftreg.estimators._core.recursion import Shape
+from driftreg.estimators._simd import machine
+from driftreg.estimators._statespace import likelihood
+from driftreg.estimators._statespace.filter import Shape
 
 SIZES = {(50, 2): 40, (200, 3): 20, (1_000, 5): 10, (10_000, 5): 3}  # and samples of each
 BATCH, PEER_SHARE = 5_000, 200
@@ -80,7 +81,7 @@ def other_work():
 def floor():
     """Yield, for two sizes, the kernel's instructions and speed, and a whole fit in its terms."""
     for T, k, count in ((50, 2, BATCH), (1_000, 5, 16)):
-        code = machine.assembly(kernel.likelihood(Shape(k, "restricted")))
+        code = machine.assembly(likelihood.likelihood(Shape(k, "restricted")))
         packed = re.findall(r"\bv?(?:fn?m(?:add|sub)\d*|add|sub|mul|div)pd\s.*%([xyz]mm)", code)
         scalar = re.findall(r"\bv?(?:fn?m(?:add|sub)\d*|add|sub|mul|div)sd\s", code)
         Y, X = samples(count, T, k)

@@ -21,7 +21,7 @@ import study_speed
 from support import ROOT, Row, replace_block, shown
 from threadpoolctl import threadpool_limits
 
-from driftreg.estimators._style import BLACK, BLUE, GREY, new_figure, styled
+from driftreg.estimators._base.style import BLACK, BLUE, GREY, new_figure, styled
 
 PAGE = ROOT / "docs" / "performance.md"
 

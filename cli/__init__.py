@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..estimators._tables.read import read_table
     from ._app import main
     from ._saved import load_fit
-    from ._tables.read import read_table
 
-_HOMES = {"load_fit": "._saved", "main": "._app", "read_table": "._tables.read"}
+_HOMES = {"load_fit": "._saved", "main": "._app", "read_table": "..estimators._tables.read"}
 
 __all__ = ["load_fit", "main", "read_table"]
 

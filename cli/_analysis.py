@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..estimators._errors import InputError, check_alpha
-from ..estimators._results import Results
-from ..estimators._simulated import check_seed
-from ..estimators._summary import WIDTH
+from ..estimators._base.errors import InputError, check_alpha
+from ..estimators._base.results import Results
+from ..estimators._base.summary import WIDTH
+from ..estimators._inference.simulated import check_seed
+from ..estimators._tables.timeline import label
 from ._sample import Sample
 from ._specification import Specification, flag, parameters
-from ._tables.timeline import label
 
 JOINTLY = "(all)"
 

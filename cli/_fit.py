@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..estimators._errors import InputError
-from ..estimators._registry import MODELS
+from ..estimators._base.errors import InputError
+from ..estimators._base.registry import MODELS
 
 # GeneralLinear is specified by matrices, which no formula describes.
 FORMULA_MODELS = [name for name in MODELS if name != "general-linear"]
@@ -110,12 +110,12 @@ def fit(
     last_row: Annotated[Whole, _file("The last row of data.", "N")] = None,
 ) -> None:
     """Fit a regression with changing coefficients to a table."""
+    from ..estimators._tables.cells import Settings
     from ._analysis import Questions, analyse
     from ._output import check_folder, write_folder
     from ._sample import load_sample
     from ._saved import to_json
     from ._specification import Specification
-    from ._tables.cells import Settings
 
     if time is not None and no_time:
         raise InputError("--time and --no-time contradict each other. Give one.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 from ._analysis import Analysis
 from ._saved import FILE_NAME, load_fit, to_json
 
@@ -82,7 +82,7 @@ def _inert(label: object) -> object:
 
 
 def _write_figure(analysis: Analysis, folder: Path) -> None:
-    from ..estimators._style import styled  # matplotlib is slow to import
+    from ..estimators._base.style import styled  # matplotlib is slow to import
 
     with warnings.catch_warnings(record=True, action="always") as caught, styled():
         figure = analysis.result.plot(alpha=analysis.alpha)

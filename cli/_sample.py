@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..estimators._errors import InputError
-from ..estimators._formula import evaluate
-from ..estimators._formula_syntax import Parsed, match_column, parse
+from ..estimators._base.errors import InputError
+from ..estimators._formula.design import evaluate
+from ..estimators._formula.syntax import Parsed, match_column, parse
+from ..estimators._tables.cells import Settings, Table
+from ..estimators._tables.formats import open_table
+from ..estimators._tables.numbers import convert, labels
+from ..estimators._tables.read import arrange, read_time, read_units
+from ..estimators._tables.time_column import Time
+from ..estimators._tables.timeline import complete, label
 from ._specification import Specification
-from ._tables.cells import Settings, Table
-from ._tables.formats import open_table
-from ._tables.numbers import convert, labels
-from ._tables.read import arrange, read_time, read_units
-from ._tables.time_column import Time
-from ._tables.timeline import complete, label
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..estimators._errors import InputError, suggest
-from ..estimators._summary import Summary
+from ..estimators._base.errors import InputError, suggest
+from ..estimators._base.summary import Summary
 
 if TYPE_CHECKING:
     from ._analysis import Analysis

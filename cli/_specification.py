@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..estimators._errors import InputError, suggest
-from ..estimators._formula import CONSTANT, evaluate
-from ..estimators._registry import model_class
-from ..estimators._results import Results
+from ..estimators._base.errors import InputError, suggest
+from ..estimators._base.registry import model_class
+from ..estimators._base.results import Results
+from ..estimators._formula.design import CONSTANT, evaluate
 
 _SEQUENCES = ("grid", "autocovariance")
 _VECTORS = ("weights", "drift_variances", *_SEQUENCES)

@@ -36,7 +36,7 @@ def study(
     """Compare estimators on simulated data. A rerun computes only what is missing."""
     from ..estimators import InputError
     from ..simulations import run_shard, run_study
-    from ..simulations._workers import release_workers
+    from ..simulations._run.workers import release_workers
 
     if shard is None:
         results = run_study(
@@ -76,8 +76,8 @@ def replay(
     """Draw one replication of a study again, and show each estimator's results on it."""
     from .. import simulations
     from ..estimators import InputError
-    from ..simulations._files import write
-    from ..simulations._tables import as_csv
+    from ..simulations._report.tabulate import as_csv
+    from ..simulations._spec.files import write
 
     if wrong := [item for item in cell or () if "=" not in item]:
         raise InputError(f"{wrong[0]!r} does not choose a cell. Write KEY=VALUE, as in nobs=50.")
@@ -94,7 +94,7 @@ def replay(
 
 
 def _show(results: "StudyResults", written: Path) -> None:
-    from ..simulations._tables import wide_tables
+    from ..simulations._report.tabulate import wide_tables
 
     summary = results.summary
     fits = summary[summary["measure"] == "failure_rate"]
@@ -112,7 +112,7 @@ def _show(results: "StudyResults", written: Path) -> None:
 def _data_csv(sample: "Sample") -> str:
     import pandas as pd
 
-    from ..simulations._tables import as_csv
+    from ..simulations._report.tabulate import as_csv
 
     labels = {"unit": sample.unit, "time": sample.time}
     parts = [

@@ -6,39 +6,39 @@ Each name is imported on first use, so that a program pays only for the models i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._errors import EstimationError, FitWarning, InputError
+from ._base.errors import EstimationError, FitWarning, InputError
 
 if TYPE_CHECKING:
-    from ._batch import BatchResults
-    from ._results import Results, TestResult
+    from ._base.batch import BatchResults
+    from ._base.results import Results, TestResult
+    from ._linear.components import Component
+    from ._linear.general import GeneralLinear
+    from ._linear.hildreth_houck import HildrethHouck
+    from ._panel.convergent import Convergent
+    from ._panel.error_components import ErrorComponents
+    from ._panel.hsiao import Hsiao
+    from ._panel.swamy import Swamy
     from ._series.cooley_prescott import CooleyPrescott
     from ._series.kalman import Kalman
     from ._series.stationary import Stationary
     from ._series.vc import VC
-    from ._survey.components import Component
-    from ._survey.convergent import Convergent
-    from ._survey.error_components import ErrorComponents
-    from ._survey.general import GeneralLinear
-    from ._survey.hildreth_houck import HildrethHouck
-    from ._survey.hsiao import Hsiao
-    from ._survey.swamy import Swamy
-    from ._survey.switching import Switching
+    from ._switching.switching import Switching
 
 _HOMES = {
-    "BatchResults": "._batch",
-    "Component": "._survey.components",
-    "Convergent": "._survey.convergent",
+    "BatchResults": "._base.batch",
+    "Component": "._linear.components",
+    "Convergent": "._panel.convergent",
     "CooleyPrescott": "._series.cooley_prescott",
-    "ErrorComponents": "._survey.error_components",
-    "GeneralLinear": "._survey.general",
-    "HildrethHouck": "._survey.hildreth_houck",
-    "Hsiao": "._survey.hsiao",
+    "ErrorComponents": "._panel.error_components",
+    "GeneralLinear": "._linear.general",
+    "HildrethHouck": "._linear.hildreth_houck",
+    "Hsiao": "._panel.hsiao",
     "Kalman": "._series.kalman",
-    "Results": "._results",
+    "Results": "._base.results",
     "Stationary": "._series.stationary",
-    "Swamy": "._survey.swamy",
-    "Switching": "._survey.switching",
-    "TestResult": "._results",
+    "Swamy": "._panel.swamy",
+    "Switching": "._switching.switching",
+    "TestResult": "._base.results",
     "VC": "._series.vc",
 }
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..estimators._errors import InputError, suggest
-from ..simulations._files import FORMAT_VERSION, check_version, replacing, write
+from ..estimators._base.errors import InputError, suggest
+from ..simulations._spec.files import FORMAT_VERSION, check_version, replacing, write
 from ._manifest import Replication
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from ..estimators._style import BLACK, COLOURS, MARKERS
+from ..estimators._base.style import BLACK, COLOURS, MARKERS
 from ._measured import NORMAL_975
 
 BARS = "Bars are 95% Monte Carlo intervals."

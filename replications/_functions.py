@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 from ._manifest import Replication
 
 

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ..estimators._errors import InputError, suggest
-from ..simulations._files import FORMAT_VERSION, check_version
+from ..estimators._base.errors import InputError, suggest
+from ..simulations._spec.files import FORMAT_VERSION, check_version
 
 HOME = Path(__file__).parent
 MANIFEST = "replication.yaml"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from ..simulations._measures import Measured, share
+from ..simulations._analysis.measures import Measured, share
 from ._verdicts import Cause, Finding
 
 if TYPE_CHECKING:

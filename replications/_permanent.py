@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..estimators._types import Floats
+from ..estimators._base.types import Floats
 
 
 class Gls(NamedTuple):

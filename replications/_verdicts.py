@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 
 STANDARD_ERRORS = 3.0
 ARITHMETIC = 1e-8  # the `error` of an identity that holds exactly, in relative terms

@@ -7,16 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._replay import draw_sample, replay
+    from ._processes.samples import Sample
+    from ._report.study_results import StudyResults, load_results
+    from ._run.replay import draw_sample, replay
     from ._runner import run_shard, run_study
-    from ._samples import Sample
-    from ._study_results import StudyResults, load_results
 
 _HOMES = {
-    "._replay": ("draw_sample", "replay"),
+    "._run.replay": ("draw_sample", "replay"),
     "._runner": ("run_shard", "run_study"),
-    "._samples": ("Sample",),
-    "._study_results": ("StudyResults", "load_results"),
+    "._processes.samples": ("Sample",),
+    "._report.study_results": ("StudyResults", "load_results"),
 }
 
 __all__ = [

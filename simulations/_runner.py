@@ -10,16 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..estimators._errors import InputError, check_count
-from ._cache import Cache
-from ._progress import progress_bar
-from ._random import digest
-from ._study import MAX_REPLICATIONS, Study, StudySource, load_study
-from ._tasks import compute, plan, trials, try_out
-from ._workers import Map, workers
+from ..estimators._base.errors import InputError, check_count
+from ._processes.streams import digest
+from ._run.chunks import Cache
+from ._run.progress import progress_bar
+from ._run.tasks import compute, plan, trials, try_out
+from ._run.workers import Map, workers
+from ._spec.study import MAX_REPLICATIONS, Study, StudySource, load_study
 
 if TYPE_CHECKING:
-    from ._study_results import StudyResults
+    from ._report.study_results import StudyResults
 
 MAX_JOBS = 1024
 MAX_SHARDS = 100_000
@@ -60,7 +60,7 @@ def run_study(
         )
     cache = Cache(folder)
     with _working(checked, cache, jobs, dask, progress, chunk_size) as (fill, run):
-        from ._publish import publish  # while the workers start; a shard does not need it
+        from ._report.publish import publish  # while the workers start; a shard does not need it
 
         computed = fill()
         # Workers would lack the files on a cluster, and any settings that a script gave matplotlib.

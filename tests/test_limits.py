@@ -74,6 +74,6 @@ def test_a_dense_posterior_is_refused_before_the_search(monkeypatch, rows, compo
     rng = np.random.default_rng(0)
     parts = [Component(loadings=rng.normal(size=(rows, 3))) for _ in range(components)]
     model = GeneralLinear(rng.normal(size=rows), np.ones(rows), parts)
-    monkeypatch.delattr("driftreg.estimators._survey.linear.iterate")
+    monkeypatch.delattr("driftreg.estimators._linear.scoring.iterate")
     with pytest.raises(InputError, match=limit):
         model.fit("bayes")

@@ -47,11 +47,6 @@ def test_imports_run_one_way(place):
     assert not importing(f"{below}/", *(f"driftreg.{layer}" for layer in above))
 
 
-def test_the_core_knows_no_model():
-    inside = "driftreg.estimators"
-    assert not importing("estimators/_core/", f"{inside}._series", f"{inside}._survey")
-
-
 def test_nothing_needs_posix_or_stores_a_pickle():
     assert not importing("", *UNWANTED)
     pattern = re.compile(r"os\.fork|[\"']fork[\"']|[\"']/(tmp|dev|proc)/|to_pickle")

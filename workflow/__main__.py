@@ -6,12 +6,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..estimators._errors import InputError, suggest
+from ..estimators._base.errors import InputError, suggest
 from ..replications._manifest import LEDGER, replication
 from ._records import Record, forget_records, write_record
 from ._settings import RECORDS, Settings, check_folder
 
-_MODELS = ("driftreg.estimators._core", "driftreg.estimators._survey")
+_MODELS = ("driftreg.estimators._statespace", "driftreg.estimators._linear")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

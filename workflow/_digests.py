@@ -7,14 +7,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..replications._manifest import HOME, MANIFEST, Replication
-from ..simulations._keys import code_digest, file_hash
-from ..simulations._random import digest
-from ..simulations._sources import imported_names
+from ..simulations._competitors.sources import imported_names
+from ..simulations._processes.streams import digest
+from ..simulations._run.keys import code_digest, file_hash
 
 _PACKAGE = "driftreg.replications"
 _WORKFLOW = Path(__file__).parent
 _ESTIMATORS, _SIMULATIONS = HOME.with_name("estimators"), HOME.with_name("simulations")
-_SUMMARIES = ("_measures.py", "_summarise.py", "_publish.py")  # which code_digest leaves out
+# code_digest leaves these out.
+_SUMMARIES = ("_analysis/measures.py", "_analysis/aggregate.py", "_report/publish.py")
+_LOOKS = ("style.py", "plot.py")
 _hash = cache(file_hash)
 
 
@@ -33,7 +35,7 @@ def compute_digest(replication: Replication) -> str:
 def draw_digest(replication: Replication) -> str:
     """Cover the code that draws, tabulates and judges, and the published values."""
     files = _reached(replication.folder.glob("*.py")) | set(replication.folder.glob("*.csv"))
-    files |= {*_SIMULATIONS.glob("*.py"), _ESTIMATORS / "_style.py", _ESTIMATORS / "_plot.py"}
+    files |= {*_SIMULATIONS.rglob("*.py"), *(_ESTIMATORS / "_base" / name for name in _LOOKS)}
     files |= {_WORKFLOW / "_draw.py", _WORKFLOW / "_records.py", HOME / "_verdicts.py"}
     names = [*replication.figures, *replication.tables]
     return _digest(files, names, replication.headline.exhibits, version("matplotlib"))

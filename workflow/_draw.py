@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 from ..replications._cache import Cache
 from ..replications._exhibits import Plot, Table
 from ..replications._functions import find_function
 from ..replications._manifest import LEDGER
 from ..replications._verdicts import judge_all, read_published
-from ..simulations._files import replacing, write
+from ..simulations._spec.files import replacing, write
 from ._plan import exhibit_files
 from ._records import Exhibit, Record
 from ._settings import Settings
@@ -42,7 +42,7 @@ def draw(cache: Cache, names: Sequence[str], settings: Settings) -> Record:
 def _figure(cache: Cache, name: str, png: Path, pdf: Path, *, quick: bool) -> Exhibit:
     from matplotlib import rc_context
 
-    from ..estimators._style import styled
+    from ..estimators._base.style import styled
 
     with styled():
         plot: Plot = find_function(cache.replication, "_figures", name)(cache)

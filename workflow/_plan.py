@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 from ..replications._manifest import LEDGER, Replication, replications
 from ._digests import compute_digest, draw_digest, report_digest
 from ._settings import RECORDS, REPORT_FILES, Settings

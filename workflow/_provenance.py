@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..replications._manifest import Replication
-from ..simulations._tables import markdown_text as plain
+from ..simulations._report.tabulate import markdown_text as plain
 from ._markdown import table
 from ._plan import exhibit_files, target_name
 from ._records import Record, Work

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ..estimators._errors import InputError
+from ..estimators._base.errors import InputError
 from ..replications._verdicts import Row
-from ..simulations._files import FORMAT_VERSION, check_version, write
+from ..simulations._spec.files import FORMAT_VERSION, check_version, write
 
 
 class Work(BaseModel):

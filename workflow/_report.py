@@ -10,8 +10,8 @@ from pathlib import Path
 
 from ..replications._manifest import Replication, replications
 from ..replications._verdicts import ARITHMETIC, STANDARD_ERRORS, VERDICTS, Row, rounding_error
-from ..simulations._files import write
-from ..simulations._tables import markdown_text as plain
+from ..simulations._report.tabulate import markdown_text as plain
+from ..simulations._spec.files import write
 from ._markdown import anchor, as_page, folded, table
 from ._plan import exhibit_files
 from ._provenance import provenance, runs

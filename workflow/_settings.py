@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..estimators._errors import InputError, suggest
-from ..simulations._files import FORMAT_VERSION
+from ..estimators._base.errors import InputError, suggest
+from ..simulations._spec.files import FORMAT_VERSION
 
 RECORDS = Path("cache", "_records")
 REPORT_FILES = ("README.md", "run.md", "report.html", "ledger.csv")

@@ -22,7 +22,7 @@ def finished_shards(wildcards):
     """New settings or code give a new digest, and with it a new set of jobs."""
     if workflow.remote_exec:  # the job on the cluster finds the chunks by itself
         return []
-    from driftreg.simulations._keys import study_digest
+    from driftreg.simulations._run.keys import study_digest
 
     try:
         return expand(DONE, digest=study_digest(STUDY), shard=range(1, SHARDS + 1))

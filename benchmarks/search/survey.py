@@ -7,7 +7,7 @@ best point that they reach.
 import numpy as np
 
 from driftreg import estimators
-from driftreg.estimators._survey import dense, diagonal
+from driftreg.estimators._linear import dense, diagonal
 
 from . import Case, regressions
 from .heavy import dense_llf, quasi_newton

@@ -1,1 +1,1 @@
-"""Time-series models on the compiled core: their specifications, results and inference."""
+"""The time-series models on the state-space core, and the papers' own solvers."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.problem import Optimum, Problem
-from .._rivals import NOISE, RIVAL_GAP, Story, differences, rival_note
-from .._types import Floats, Ints
+from .._base.rivals import NOISE, RIVAL_GAP, Story, differences, rival_note
+from .._base.types import Floats, Ints
+from .._statespace.problem import Optimum, Problem
 
 _DEPENDENT = 1e-10  # a singular value, over the largest
 

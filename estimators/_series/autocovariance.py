@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
 
-from .._data import Data, as_floats, select_columns
-from .._errors import InputError
-from .._survey.components import Component
-from .._survey.general import MAX_ROWS, GeneralLinear, GeneralLinearResults
-from .._types import Bools, Floats
+from .._base.data import Data, as_floats, select_columns
+from .._base.errors import InputError
+from .._base.types import Bools, Floats
+from .._linear.components import Component
+from .._linear.general import MAX_ROWS, GeneralLinear, GeneralLinearResults
 
 
 def fit_dense(

@@ -11,13 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.problem import Optimum, Problem, free_variances
-from .._core.samples import Samples, standardise
-from .._data import select_columns
-from .._errors import InputError
-from .._results import TestResult
-from .._simulated import check_draws, choose_seed
-from .._types import Bools, Floats
+from .._base.data import select_columns
+from .._base.errors import InputError
+from .._base.results import TestResult
+from .._base.types import Bools, Floats
+from .._inference.simulated import check_draws, choose_seed
+from .._statespace.problem import Optimum, Problem, free_variances
+from .._statespace.standardised import Samples, standardise
 from .fit import Fit
 
 _ROWS_AT_ONCE = 200_000

@@ -11,20 +11,21 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 import pandas as pd
 
-from .. import _options as options
-from .._core import blocks, information
-from .._core.problem import Problem
-from .._core.smoothed import Estimate, Smoothed
-from .._data import Columns
-from .._errors import InputError, check_alpha, check_flag, check_option
-from .._model import Model
-from .._results import TestResult
-from .._types import Floats
+from .._base import options as options
+from .._base.data import Columns
+from .._base.errors import InputError, check_alpha, check_flag, check_option
+from .._base.results import TestResult
+from .._base.types import Floats
+from .._formula.model import Model
+from .._simd import dispatch
+from .._statespace import information
+from .._statespace.problem import Problem
+from .._statespace.readout import Estimate, Smoothed
 from . import eigen, profile
-from .batch import BatchResults, frozen
 from .fit import Fit, estimate, spare_rows
 from .inputs import Inputs
-from .results import SeriesResults
+from .path_results import SeriesResults
+from .stacked import BatchResults, frozen
 from .structure import Structure, specify
 
 Method = Literal["ml", "reml", "bayes"]
@@ -258,7 +259,7 @@ class _Batch(BatchResults[CooleyPrescottResults]):
         sizes = sizes / sizes.max(axis=1, keepdims=True)
         lanes = np.column_stack([1 - self._gamma, self._gamma]) * sizes
         inputs = problem.samples.rows[:, ::-1], problem.shared, np.hstack([lanes, sizes * [-1, 1]])
-        sums = blocks.run(information.log_determinant_slopes, problem.shape, *inputs, out=2)
+        sums = dispatch.run(information.log_determinant_slopes, problem.shape, *inputs, out=2)
         means = sums / np.maximum(self.nobs, 1)[:, None]
         return means[:, 0], means[:, 1]
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 _FEWEST = 8
 

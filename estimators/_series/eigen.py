@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.problem import Optimum, Problem
-from .._data import as_floats
-from .._errors import InputError, check_count
-from .._types import Floats
+from .._base.data import as_floats
+from .._base.errors import InputError, check_count
+from .._base.types import Floats
+from .._statespace.problem import Optimum, Problem
 from .structure import Structure
 
 MOST_ROWS = 5_000

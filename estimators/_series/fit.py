@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.problem import Optimum, Problem
-from .._core.smoothed import Estimate, Smoothed, smooth
-from .._summary import normal_quantile
-from .._types import Bools, Floats
+from .._base.summary import normal_quantile
+from .._base.types import Bools, Floats
+from .._statespace.problem import Optimum, Problem
+from .._statespace.readout import Estimate, Smoothed, smooth
 from . import posterior
 from .ambiguity import settle_ties
 from .inputs import Inputs
@@ -79,7 +79,7 @@ class Fit:
         if self.posteriors is None:
             margin = normal_quantile(alpha) * error
             return mean - margin, mean + margin
-        from .._core.mixture import mixture_interval
+        from .._inference.quantiles import mixture_interval
 
         lower, upper = np.full((2, *mean.shape), np.nan)
         for i, weights, smoothed in self._mixtures(paths):

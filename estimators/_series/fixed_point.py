@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.problem import Problem
-from .._core.smoothed import Estimate
-from .._errors import InputError
-from .._types import Floats
+from .._base.errors import InputError
+from .._base.types import Floats
+from .._statespace.problem import Problem
+from .._statespace.readout import Estimate
 from .fit import Fit, spare_rows
 from .inputs import Inputs
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.problem import Problem, one_drift_variance
-from .._errors import InputError
-from .._types import Floats
+from .._base.errors import InputError
+from .._base.types import Floats
+from .._statespace.problem import Problem, one_drift_variance
 
 
 def with_variances(

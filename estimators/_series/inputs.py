@@ -8,17 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.samples import Samples, standardise
-from .._data import (
-    Columns,
-    Data,
-    as_samples,
-    check_regression,
-    column_names,
-    select_columns,
-)
-from .._errors import InputError
-from .._types import Bools, Floats, Ints
+from .._base.data import Columns, Data, as_samples, check_regression, column_names, select_columns
+from .._base.errors import InputError
+from .._base.types import Bools, Floats, Ints
+from .._statespace.standardised import Samples, standardise
 
 
 @dataclass(frozen=True, eq=False)

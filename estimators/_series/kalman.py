@@ -10,18 +10,18 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 
-from .. import _options as options
-from .._core.one_sided import OneSided
-from .._core.problem import Problem, free_variances
-from .._data import Columns
-from .._errors import InputError, check_flag, check_option
-from .._model import Model
-from .._types import Floats
-from .batch import BatchResults, Single
+from .._base import options as options
+from .._base.data import Columns
+from .._base.errors import InputError, check_flag, check_option
+from .._base.types import Floats
+from .._formula.model import Model
+from .._statespace.one_sided import OneSided
+from .._statespace.problem import Problem, free_variances
 from .fit import Fit, estimate
 from .given import with_variances
 from .inputs import Inputs
-from .results import SeriesResults
+from .path_results import SeriesResults
+from .stacked import BatchResults, Single
 
 Method = Literal["ml", "reml", "bayes"]
 

@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.problem import Problem
-from .._core.starts import kronecker
-from .._errors import InputError
-from .._types import Floats, Ints
+from .._base.errors import InputError
+from .._base.types import Floats, Ints
+from .._statespace.problem import Problem
+from .._statespace.scan import kronecker
 
 MOST_RATIOS = 6
 MOST_CELLS = 200_000  # T x k

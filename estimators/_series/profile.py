@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.problem import Problem, free_variances
-from .._core.recursion import Criterion
-from .._summary import normal_quantile
-from .._types import Floats
+from .._base.summary import normal_quantile
+from .._base.types import Floats
+from .._statespace.filter import Criterion
+from .._statespace.problem import Problem, free_variances
 from .fit import Fit
 
 

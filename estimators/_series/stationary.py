@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from .._data import Columns
-from .._errors import InputError, check_flag, check_option
-from .._model import Model
-from .._types import Floats
+from .._base.data import Columns
+from .._base.errors import InputError, check_flag, check_option
+from .._base.types import Floats
+from .._formula.model import Model
 from .fit import Fit, estimate
 from .inputs import Inputs
 from .kalman import TransitionBatch, TransitionResults, read_transition, transition_problem
 
 if TYPE_CHECKING:
-    from .._survey.batch import LoopResults
+    from .._linear.one_by_one import LoopResults
     from .autocovariance import AutocovarianceResults
 
 Method = Literal["reml", "ml", "bayes"]
@@ -92,7 +92,7 @@ class Stationary(Model):
     ) -> _Batch | LoopResults:
         """Fit each row of Y (R, T) on X, which is (T, k) or (R, T, k)."""
         if autocovariance is not None:
-            from .._survey.batch import fit_each
+            from .._linear.one_by_one import fit_each
 
             def fit(y: Floats, x: Any) -> Any:
                 model = cls(

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _options as options
-from .._core.problem import Problem, one_drift_variance
-from .._errors import InputError, check_option
-from .._types import Floats
+from .._base import options as options
+from .._base.errors import InputError, check_option
+from .._base.types import Floats
+from .._statespace.problem import Problem, one_drift_variance
 from .inputs import Inputs
 
 PRESETS = ("diagonal", "transitory-intercept", "adaptive", "capital-market")

@@ -8,18 +8,18 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 
-from .. import _options as options
-from .._core.problem import Problem, free_variances
-from .._core.smoothed import Estimate, Smoothed
-from .._data import Columns
-from .._errors import InputError, check_option
-from .._model import Model
-from .._types import Floats
-from .batch import BatchResults
+from .._base import options as options
+from .._base.data import Columns
+from .._base.errors import InputError, check_option
+from .._base.types import Floats
+from .._formula.model import Model
+from .._statespace.problem import Problem, free_variances
+from .._statespace.readout import Estimate, Smoothed
 from .fit import estimate
 from .given import with_variances
 from .inputs import Inputs
-from .results import SeriesResults
+from .path_results import SeriesResults
+from .stacked import BatchResults
 
 Method = Literal["moments", "ml", "bayes"]
 

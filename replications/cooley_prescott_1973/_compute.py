@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import CooleyPrescott
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from ...simulations import draw_sample
-from ...simulations._study import load_study
+from ...simulations._spec.study import load_study
 from .._cache import Frames, Run
 from .._permanent import gls, omega, relative_gap, transitory
 from ._nerlove import fit

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import CooleyPrescott
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from .._cache import Frames, Run
 
 YEAR = 12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...estimators._style import BLACK, COLOURS, MARKERS, new_figure
+from ...estimators._base.style import BLACK, COLOURS, MARKERS, new_figure
 from .._cache import Cache
 from .._charts import BARS, legend_below, log_ticks, mark, measured_line
 from .._exhibits import Plot

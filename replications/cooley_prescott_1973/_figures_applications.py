@@ -1,6 +1,6 @@
 """The two applications of section IV."""
 
-from ...estimators._style import BLACK, BLUE, VERMILION, new_figure
+from ...estimators._base.style import BLACK, BLUE, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import legend_below
 from .._exhibits import Plot

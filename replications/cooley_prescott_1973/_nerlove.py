@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...estimators import CooleyPrescott
+from ...estimators._base.types import Floats
 from ...estimators._series.cooley_prescott import CooleyPrescottResults
-from ...estimators._types import Floats
 
 PRICE_PERSISTENCE, PRICE_DEVIATION = 0.5, 0.3  # of the log relative price, an AR(1)
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...simulations._measures import ratio, root_mean
+from ...simulations._analysis.measures import ratio, root_mean
 from .._cache import Cache
 from .._exhibits import Table
 from .._measured import one, rows, where

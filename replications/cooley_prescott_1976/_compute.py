@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import CooleyPrescott
-from ...simulations._study import load_study
+from ...simulations._spec.study import load_study
 from .._cache import Frames, Run
 from ._limit import GRID, limit, scaled_likelihood, transform
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import CooleyPrescott
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from ...simulations import draw_sample
 from .._cache import Frames, Run
 from .._permanent import gls, omega, permanent, relative_gap, shared_steps, transitory

@@ -1,6 +1,6 @@
 """Pictures of the lemmas, the corollary and the appendix."""
 
-from ...estimators._style import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, new_figure
+from ...estimators._base.style import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import BARS, log_ticks, mark, measured_line
 from .._exhibits import Plot

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...estimators._style import BLACK, BLUE, ORANGE, VERMILION, WIDTH
+from ...estimators._base.style import BLACK, BLUE, ORANGE, VERMILION, WIDTH
 from .._cache import Cache
 from .._charts import log_ticks
 from .._exhibits import Plot

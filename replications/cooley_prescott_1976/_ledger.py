@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ...simulations._measures import Measured
+from ...simulations._analysis.measures import Measured
 from .._cache import Cache
 from .._measured import (
     NORMAL_95,

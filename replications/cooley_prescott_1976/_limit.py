@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from .._permanent import permanent, transitory
 
 GRID = np.linspace(0.05, 1.0, 39)  # Lemma B holds on any interval that excludes zero

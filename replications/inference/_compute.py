@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ...simulations._measures import mean
-from ...simulations._processes import Process
-from ...simulations._study import load_study
+from ...simulations._analysis.measures import mean
+from ...simulations._processes.series import Process
+from ...simulations._spec.study import load_study
 from .._cache import Frames, Run
 from .._measured import where
 

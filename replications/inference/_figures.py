@@ -6,7 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ...estimators._style import BLACK, BLUE, COLOURS, GREEN, MARKERS, VERMILION, WIDTH, new_figure
+from ...estimators._base.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREEN,
+    MARKERS,
+    VERMILION,
+    WIDTH,
+    new_figure,
+)
 from .._cache import Cache
 from .._charts import BARS, legend_below, log_ticks, mark, measured_line
 from .._exhibits import Plot

@@ -1,6 +1,6 @@
 """The Nile's level, and the firms' coefficients."""
 
-from ...estimators._style import BLUE, GREY, VERMILION, new_figure
+from ...estimators._base.style import BLUE, GREY, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import legend_below
 from .._exhibits import Plot

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import Kalman
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from .._cache import Frames, Run
 from ._filter import concentrate, run_filter, smooth
 from ._printed import NAMES, PRINTED_Q, Inputs, printed_table, rounding_bound

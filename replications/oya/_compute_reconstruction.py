@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from .._cache import Frames, Run
 from ._filter import concentrate, run_filter, smooth
 from ._printed import NAMES, ROUNDING, Inputs, jacobian, printed_table

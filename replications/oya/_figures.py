@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.colors import BoundaryNorm
 
-from ...estimators._style import BLACK, BLUE, GREEN, GREY, ORANGE, VERMILION, new_figure
+from ...estimators._base.style import BLACK, BLUE, GREEN, GREY, ORANGE, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import legend_below
 from .._exhibits import Plot

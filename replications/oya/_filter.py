@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 
 
 class Filtered(NamedTuple):

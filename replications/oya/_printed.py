@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 
 NAMES = ["intercept", "inverse_unemployment", "cpi_inflation"]
 PRINTED_Q = np.array([2.73, 1.71, 0.02])  # section 4

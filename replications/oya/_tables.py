@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...simulations._measures import Measured
+from ...simulations._analysis.measures import Measured
 from .._cache import Cache
 from .._exhibits import Table
 from .._measured import rate

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import Component, CooleyPrescott, GeneralLinear, Kalman
-from ...estimators._types import Floats
-from ...simulations._study import load_study
+from ...estimators._base.types import Floats
+from ...simulations._spec.study import load_study
 from .._cache import Frames, Run
 from .._permanent import gls, omega, relative_gap, shared_steps
 

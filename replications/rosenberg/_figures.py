@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...estimators._style import BLACK, BLUE, VERMILION, new_figure
+from ...estimators._base.style import BLACK, BLUE, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import BARS, legend_below, log_ticks, mark, measured_line
 from .._exhibits import Plot

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...simulations._measures import quantile, ratio
-from ...simulations._records import split_column
+from ...simulations._analysis.measures import quantile, ratio
+from ...simulations._analysis.records import split_column
 from .._cache import Cache
 from .._exhibits import Table
 from .._measured import quotient, where

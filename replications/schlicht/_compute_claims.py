@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...estimators import VC
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 from ...simulations import draw_sample
 from .._cache import Frames, Run
 from ._dense import Dense, logdet

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 
 
 def logdet(matrix: Floats) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...estimators._types import Floats
+from ...estimators._base.types import Floats
 
 COEFFICIENTS = {"const": "Intercept", "x1": "Slope"}
 TRUE_VARIANCES = np.array([0.1, 0.01, 0.001])  # section 12: the error's, then the steps'

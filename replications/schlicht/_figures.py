@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...estimators._style import BLACK, BLUE, GREY, VERMILION, new_figure
-from ...estimators._types import Floats
+from ...estimators._base.style import BLACK, BLUE, GREY, VERMILION, new_figure
+from ...estimators._base.types import Floats
 from .._cache import Cache
 from .._charts import BARS, legend_below, log_ticks, mark, measured_line
 from .._exhibits import Plot

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...estimators._style import BLACK, BLUE, VERMILION, new_figure
+from ...estimators._base.style import BLACK, BLUE, VERMILION, new_figure
 from .._cache import Cache
 from .._charts import legend_below, mark
 from .._exhibits import Plot

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...simulations._measures import Measured, quantile, ratio, root_mean
+from ...simulations._analysis.measures import Measured, quantile, ratio, root_mean
 from .._cache import Cache
 from .._measured import found, one, power_of_size, quotient, rate, rows
 from .._verdicts import ARITHMETIC, Cause, Finding, Findings, NoData, rounding

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ...estimators._types import Floats
-from ...simulations._measures import quantile
+from ...estimators._base.types import Floats
+from ...simulations._analysis.measures import quantile
 from ._design import TRUE_WEIGHTS, distance, gap_between
 
 if TYPE_CHECKING:

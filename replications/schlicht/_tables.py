@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...simulations._measures import quantile
+from ...simulations._analysis.measures import quantile
 from .._cache import Cache
 from .._exhibits import Table
 from .._measured import rate

@@ -17,7 +17,7 @@ from driftreg.cli import _analysis
 from driftreg.cli._fit import FORMULA_MODELS, fit
 from driftreg.cli._specification import parameters
 from driftreg.estimators import VC, CooleyPrescott, Kalman, Swamy
-from driftreg.estimators._registry import model_class
+from driftreg.estimators._base.registry import model_class
 
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 

@@ -13,8 +13,8 @@ import pytest
 from openpyxl import Workbook
 
 from driftreg.cli import read_table
-from driftreg.cli._tables import cells
 from driftreg.estimators import InputError
+from driftreg.estimators._tables import cells
 
 SAVE = {
     "csv": lambda table, path: table.to_csv(path, index=False),

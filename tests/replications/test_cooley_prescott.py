@@ -11,7 +11,7 @@ from driftreg.replications.cooley_prescott_1973 import _compute_market, _ledger,
 from driftreg.replications.cooley_prescott_1973._tables import efficiencies
 from driftreg.replications.cooley_prescott_1976 import _ledger_algebra, _limit
 from driftreg.simulations import draw_sample
-from driftreg.simulations._study import load_study
+from driftreg.simulations._spec.study import load_study
 
 THEORY, APPLIED = replication("cooley_prescott_1976"), replication("cooley_prescott_1973")
 

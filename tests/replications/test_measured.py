@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from driftreg.replications._measured import one, power_of_size, quotient
 from driftreg.replications._permanent import gls, omega, shared_steps
-from driftreg.simulations._measures import Measured
+from driftreg.simulations._analysis.measures import Measured
 
 
 def test_the_power_of_size_has_the_error_that_repetition_shows():

@@ -3,11 +3,11 @@
 import pytest
 from folders import computed, verdicts
 
-from driftreg.estimators._registry import MODELS
+from driftreg.estimators._base.registry import MODELS
 from driftreg.replications._manifest import replication
 from driftreg.replications.rosenberg import _ledger
 from driftreg.replications.rosenberg._tables import ols_ratios
-from driftreg.simulations._study import load_study
+from driftreg.simulations._spec.study import load_study
 
 PAPER = replication("rosenberg")
 

@@ -8,8 +8,8 @@ import pytest
 from studies import measure, run
 
 from driftreg.simulations import StudyResults
-from driftreg.simulations._study import load_study
-from driftreg.simulations._yaml import parse_yaml
+from driftreg.simulations._spec.document import parse_yaml
+from driftreg.simulations._spec.study import load_study
 
 DOCS = Path(__file__).parents[2] / "docs"
 

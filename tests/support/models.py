@@ -4,7 +4,7 @@ import numpy as np
 import survey
 
 from driftreg.estimators import Component
-from driftreg.estimators._registry import MODELS, model_class
+from driftreg.estimators._base.registry import MODELS, model_class
 
 PANEL = survey.panel(5, units=6, periods=8)
 _NEEDED = {

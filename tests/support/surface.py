@@ -10,7 +10,9 @@ from pydantic import BaseModel
 
 from driftreg import cli, estimators, simulations
 from driftreg.cli._app import app
-from driftreg.simulations import _baselines, _contestants, _regressors, _settings, _study
+from driftreg.simulations._competitors import baselines
+from driftreg.simulations._processes import checked, regressors
+from driftreg.simulations._spec import contestants, study
 
 MODULES = (estimators, simulations, cli)
 # Their constructors are private: users only receive them.
@@ -74,17 +76,17 @@ def command_lines():
 
 def study_lines():
     groups = {
-        "study": _study._File,
-        "regressors": _regressors.Regressors,
-        "shocks": _settings.Shocks,
-        "test_constancy": _contestants.ConstancyTest,
-        **{f"process {kind}": keys for kind, keys in _study.PROCESSES.items()},
-        **{f"estimator {use}": keys for use, keys in _baselines.BASELINES.items()},
+        "study": study._File,
+        "regressors": regressors.Regressors,
+        "shocks": checked.Shocks,
+        "test_constancy": contestants.ConstancyTest,
+        **{f"process {kind}": keys for kind, keys in study.PROCESSES.items()},
+        **{f"estimator {use}": keys for use, keys in baselines.BASELINES.items()},
     }
     for group, keys in groups.items():
         yield f"{group}: {', '.join(_key(*item) for item in keys.model_fields.items())}".strip()
     yield f"models: {', '.join(models.NAMES)}"
-    yield f"summary.csv: {', '.join(_study.SUMMARY_COLUMNS)}"
+    yield f"summary.csv: {', '.join(study.SUMMARY_COLUMNS)}"
 
 
 def _key(name, field):

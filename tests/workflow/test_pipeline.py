@@ -84,7 +84,7 @@ def test_a_quick_run_of_every_rule_and_what_later_runs_repeat(tmp_path):
     site.edit("replications/oya/_figures.py")
     assert site.run("--dry-run") == {"draw_oya_headline", "draw_oya", "write_report"}
 
-    site.edit("estimators/_core/kernel.py")
+    site.edit("estimators/_statespace/likelihood.py")
     assert site.run("--dry-run") == jobs
 
     for ignored in ("cache", "logs", ".snakemake"):  # which leaves what a fresh clone has

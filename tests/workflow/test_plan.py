@@ -82,7 +82,7 @@ def test_each_paper_and_exhibit_is_a_target_that_needs_the_cache():
         ("replications/oya/published.csv", False, True),
         ("replications/_charts.py", False, True),
         ("replications/_verdicts.py", False, True),
-        ("estimators/_style.py", False, True),
+        ("estimators/_base/style.py", False, True),
         ("replications/oya/_filter.py", True, True),
         ("replications/oya/table1.csv", True, True),
         ("replications/oya/studies/noise.yaml", True, False),
@@ -117,7 +117,7 @@ def test_a_newer_or_damaged_record_is_refused():
 
 
 def test_drawing_that_imports_a_model_fails(monkeypatch, capsys):
-    core = "driftreg.estimators._core"
+    core = "driftreg.estimators._statespace"
     monkeypatch.delitem(sys.modules, core, raising=False)
     monkeypatch.setattr(_draw, "draw", lambda *_: monkeypatch.setitem(sys.modules, core, None))
     assert stage(["draw", "oya", "--out", "out", "--record", "draw_oya.full.a.json"]) == 2

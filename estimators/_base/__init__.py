@@ -1,0 +1,1 @@
+"""What every model shares: checked data, options, errors, results, their summary and figure."""

@@ -1,0 +1,170 @@
+"""What every result shares: labelled estimates, bands, a table, a summary and a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from .data import Data
+from .errors import check_alpha
+from .summary import Summary, layout, normal_quantile
+from .types import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Results:
+    """A fitted model. It is immutable, and every table it hands out is a copy.
+
+    Attributes
+    ----------
+    method : the method that was used.
+    sigma2 : the paper's sigma squared.
+    llf : the log likelihood with all its constants; NaN for a method that has none.
+    converged : whether the search met its stopping rule.
+    at_boundary : whether an estimate lies on the edge of its range, such as a zero variance.
+    nobs : the number of observations used.
+    notes : what the reader should know about this fit, in plain words.
+    """
+
+    _title: ClassVar[str]
+
+    method: str
+    sigma2: float
+    llf: float
+    converged: bool
+    at_boundary: bool
+    nobs: int
+    notes: tuple[str, ...] = ()
+
+    _data: Data
+    _params: Floats  # (k,)
+    _bse: Floats  # (k,)
+    _paths: Floats  # (T, k)
+    _paths_se: Floats  # (T, k)
+
+    @property
+    def params(self) -> pd.Series:
+        """The model's fixed unknown vector."""
+        return self._data.by_column(self._params, "params")
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors of `params`."""
+        return self._data.by_column(self._bse, "bse")
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """Each row's coefficients, estimated from the whole sample."""
+        return self._data.frame(self._paths)
+
+    @property
+    def paths_se(self) -> pd.DataFrame:
+        """Standard errors of `paths`. They include the error in `params`."""
+        return self._data.frame(self._paths_se)
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """Each row's regressors times its coefficients in `paths`."""
+        return self._data.by_row((self._data.X * self._paths).sum(axis=1), "fittedvalues")
+
+    @property
+    def resid(self) -> pd.Series:
+        """y less `fittedvalues`."""
+        return self._data.by_row(self._data.y - self.fittedvalues.to_numpy(), "resid")
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the pair (lower, upper) of pointwise bands around `paths`."""
+        check_alpha(alpha)
+        lower, upper = self._bands(alpha)
+        return self._data.frame(lower), self._data.frame(upper)
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return `paths` as a long table: time, term, estimate, std_error, lower, upper."""
+        check_alpha(alpha)
+        lower, upper = self._bands(alpha)
+        rows, k = self._paths.shape
+        return pd.DataFrame(
+            {
+                "time": self._data.index.to_flat_index().take(np.tile(np.arange(rows), k)),
+                "term": np.repeat(self._data.names, rows),
+                "estimate": self._paths.T.ravel(),
+                "std_error": self._paths_se.T.ravel(),
+                "lower": lower.T.ravel(),
+                "upper": upper.T.ravel(),
+            }
+        )
+
+    def summary(self) -> Summary:
+        """Return the fit as text: estimates, variances and notes."""
+        facts = [
+            ("Response", self._data.response),
+            ("Observations", f"{self.nobs:,} of {len(self._data.y):,} rows"),
+            ("Method", self.method),
+            ("Log likelihood", "none" if np.isnan(self.llf) else f"{self.llf:.4f}"),
+            ("Converged", "yes" if self.converged else "NO"),
+            *self._summary_facts(),
+        ]
+        return layout(self._title, facts, self._summary_tables(), self._summary_notes())
+
+    def plot(self, alpha: float = 0.05) -> Figure:
+        """Return a figure of each coefficient's path and band. Keep it with `savefig`."""
+        from .plot import plot_paths  # matplotlib is slow to import
+
+        return plot_paths(self.paths, *self.conf_int(alpha), alpha=alpha, title=self._title)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.method}, {self.nobs} observations; see summary()>"
+
+    def _bands(self, alpha: float) -> tuple[Floats, Floats]:
+        margin = normal_quantile(alpha) * self._paths_se
+        return self._paths - margin, self._paths + margin
+
+    def _summary_facts(self) -> Sequence[tuple[str, str]]:
+        return [("sigma2", f"{self.sigma2:.6g}")]
+
+    def _summary_tables(self) -> Sequence[tuple[str, pd.DataFrame]]:
+        return [("Coefficients", pd.DataFrame({"estimate": self.params, "std. error": self.bse}))]
+
+    def _summary_notes(self) -> Sequence[str]:
+        return self.notes
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A hypothesis test: what was tested, its statistic, and its p-value."""
+
+    __test__: ClassVar[bool] = False  # not a pytest class
+
+    name: str
+    null: str
+    statistic: float
+    pvalue: float
+
+    def __str__(self) -> str:
+        return f"{self.name} of {self.null}: statistic {self.statistic:.4g}, p = {self.pvalue:.3g}"
+
+
+def forecast_table(
+    index: pd.Index, mean: Floats, se: Floats, lower: Floats, upper: Floats
+) -> pd.DataFrame:
+    """Return what every `forecast` returns: the mean of y, its error's size, and an interval."""
+    return pd.DataFrame(
+        {"mean": mean, "std_error": se, "lower": lower, "upper": upper}, index=index
+    )
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """Forecasts of many samples; each array is (R, h)."""
+
+    mean: Floats
+    std_error: Floats
+    lower: Floats
+    upper: Floats

@@ -1,1 +1,0 @@
-"""The compiled O(T) core: one state-space model behind VC, CooleyPrescott and Kalman."""

@@ -1,0 +1,1 @@
+"""Uncertainty that models share: posterior integrals, quantiles of mixtures, simulated tests."""

@@ -1,0 +1,200 @@
+"""Hildreth and Houck's model: every observation draws its own coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+
+from .._base.data import Columns
+from .._base.errors import check_alpha, check_option
+from .._base.results import TestResult
+from .._base.rivals import NOISE, Story
+from .._base.types import Bools, Floats
+from .._climbing.summits import Point
+from . import variance_tests
+from .basis import standard_errors
+from .looped import (
+    NOT_CONVERGED,
+    SurveyModel,
+    SurveyResults,
+    check_steps,
+    constant_column,
+    dispersion_story,
+    normal_forecast,
+    singular_note,
+    zero_note,
+)
+from .second_moments import SecondMoments
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class HildrethHouck(SurveyModel):
+    """y_i = x_i'(m + a_i) + u_i, where the a_i are independent with one dispersion.
+
+    A varying intercept cannot be told from the error u. Their sum is then reported both as the
+    intercept's dispersion and as `sigma2`; with the intercept in `fixed` it is `sigma2` alone.
+
+    Parameters
+    ----------
+    y, X : a cross-section, or a series whose coefficients have no memory.
+    dispersion : the form of Var a_i. "full" is Fisk's (1967) model.
+    fixed : coefficients that are the same in every row.
+    """
+
+    def __init__(
+        self,
+        y: Any,
+        X: Any,
+        *,
+        dispersion: Literal["diagonal", "full"] = "diagonal",
+        fixed: Columns = None,
+    ) -> None:
+        check_option("dispersion", dispersion, ("diagonal", "full"))
+        super().__init__(y, X, fixed, sort=True)
+        self._full = dispersion == "full"
+        self._constant = constant_column(self._data.X[self._rows])
+        self._moments = self._second_moments(self._varies)
+
+    def fit(
+        self, method: Literal["moments", "minque", "ml", "reml"] = "moments", *, steps: int = 1
+    ) -> HildrethHouckResults:
+        """Estimate the dispersion, then the mean by GLS, then each row's coefficients.
+
+        "moments" regresses squared OLS residuals on their expectations. "minque" starts from equal
+        row variances, and each of its further `steps` is that regression by GLS at the last
+        estimate. Both set what is negative to zero. "ml" and "reml" maximise the likelihood.
+        """
+        check_option("method", method, ("moments", "minque", "ml", "reml"))
+        check_steps(method, steps)
+        moments, basis, restricted = self._moments, self._basis, method != "ml"
+        converged, rival = True, []
+        if method in ("ml", "reml"):
+            best = moments.maximum(restricted)
+            raw, converged, rival = best.point[0], best.converged, best.rival_notes(self._story)
+        else:
+            raw = moments.regression() if method == "moments" else moments.minque(steps)
+        noise, D, singular = moments.truncated(raw)
+        at = moments.solve(noise, D, restricted)
+        dispersion, sigma2 = moments.spread.dispersion(D), noise * basis.scale**2
+        params, covariance = basis.params(at.gamma), basis.covariance(at.W)
+        paths, variances = self._predict(params, covariance, dispersion, sigma2, at.white)
+        notes = zero_note("variance", ["noise"] * (moments.noise and noise == 0))
+        if singular:
+            notes += singular_note("dispersion", dispersion, self._data.names, self._varies)
+        x = self._data.X[self._rows[0]] * self._constant
+        return HildrethHouckResults(
+            method=method,
+            sigma2=float(sigma2 + x @ dispersion @ x),
+            llf=basis.llf(at.llf, restricted),
+            converged=converged,
+            at_boundary=bool(notes),
+            nobs=len(self._rows),
+            notes=(*[NOT_CONVERGED] * (not converged), *notes, *rival),
+            _data=self._data,
+            _params=params,
+            _bse=standard_errors(np.diag(covariance)),
+            _covariance=covariance,
+            _paths=paths,
+            _paths_se=standard_errors(variances),
+            _model=self,
+            _noise=sigma2,
+            _dispersion=dispersion,
+            _raw=moments.spread.dispersion(moments.split(raw)[1]),
+        )
+
+    def _second_moments(self, varies: Bools) -> SecondMoments:
+        return SecondMoments(self._basis, self._spread(varies, self._full), self._data.names)
+
+    def _story(self, point: Point) -> Story:
+        noise, D, _ = self._moments.truncated(point[0])
+        told = dispersion_story(self._moments.spread.dispersion(D), self._data.names)
+        return Story({NOISE: noise * self._basis.scale**2, **told.variances}, told.bounded)
+
+    def _predict(
+        self, params: Floats, W: Floats, D: Floats, noise: float, white: Floats
+    ) -> tuple[Floats, Floats]:
+        """Share each residual among the coefficients; an incomplete row gets the mean."""
+        n, X = len(self._data.y), self._data.X[self._rows]
+        paths, variances = np.tile(params, (n, 1)), np.tile(np.diag(D + W), (n, 1))
+        v = np.maximum(((X @ D) * X).sum(axis=1, keepdims=True) + noise, 1e-300)
+        gain, spill = X @ D / v, X @ W
+        paths[self._rows] += gain * np.sqrt(v) * white[:, None]
+        variances[self._rows] -= gain * (2 * spill + gain * (v - (spill * X).sum(1, keepdims=True)))
+        return paths, variances
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HildrethHouckResults(SurveyResults):
+    """A fit of `HildrethHouck`. `params` is the mean, and `paths` each row's coefficients."""
+
+    _title: ClassVar[str] = "Hildreth and Houck's random coefficients"
+
+    _model: HildrethHouck
+    _noise: float  # the variance of u, where it is apart from the dispersion
+    _dispersion: Floats
+    _raw: Floats
+
+    @property
+    def dispersion(self) -> pd.DataFrame:
+        """The covariance of the coefficients over rows."""
+        return self._data.square(self._dispersion)
+
+    @property
+    def raw_dispersion(self) -> pd.DataFrame:
+        """`dispersion` before truncation. With "moments" or one MINQUE step it is unbiased."""
+        return self._data.square(self._raw)
+
+    def forecast(self, X_new: Any, alpha: float = 0.05) -> pd.DataFrame:
+        """Forecast y for new rows, each of which draws new coefficients."""
+        X, index = self._data.new_rows(X_new)
+        variance = ((X @ (self._dispersion + self._covariance)) * X).sum(axis=1) + self._noise
+        return normal_forecast(index, X @ self._params, variance, alpha)
+
+    def test_constancy(
+        self, coefficient: str | int | None = None, *, draws: int = 1999, seed: int | None = None
+    ) -> TestResult:
+        """Test that no slope varies (exactly, for normal errors), or that one does not."""
+        from scipy import sparse
+
+        model, names = self._model, self._data.names
+        slopes = model._varies & ~model._constant
+        if coefficient is None:
+            factors = [sparse.diags_array(z, format="csr") for z in model._spread(slopes).Z.T]
+            return variance_tests.score_test(model._basis, factors, draws, seed)
+        j = variance_tests.tested_column(coefficient, names, slopes)
+        free, null = (
+            model._moments,
+            model._second_moments(model._varies & (np.arange(len(names)) != j)),
+        )
+        high, low = (m.solve(*m.split(m.maximum(True).point[0]), True).llf for m in (free, null))
+        return variance_tests.ratio_test(
+            names[j], high, low, max(free.G.shape[1] - null.G.shape[1], 1)
+        )
+
+    def plot(self, alpha: float = 0.05) -> Figure:
+        """Return a figure of each varying coefficient over the rows, ranked, with intervals."""
+        from .effect_plots import plot_effects  # matplotlib is slow to import
+
+        check_alpha(alpha)
+        rows, varies = self._data.observed, self._model._varies
+        mean = self.params[varies | ~varies.any()].rename("Mean")
+        tables = {"row": (self.paths[rows], self.paths_se[rows])}
+        return plot_effects(tables, mean, alpha=alpha, title=self._title)
+
+    def _summary_tables(self) -> Sequence[tuple[str, pd.DataFrame]]:
+        diagonal = self._data.by_column(np.diag(self._dispersion), "variance").to_frame()
+        return [
+            ("Mean coefficients", super()._summary_tables()[0][1]),
+            ("Dispersion", self.dispersion if self._model._full else diagonal),
+        ]
+
+    def _summary_notes(self) -> Sequence[str]:
+        merged = bool((self._model._constant & self._model._varies).any())
+        note = "The intercept's dispersion includes the equation's error; sigma2 repeats it."
+        return [*self.notes, *[note] * merged]

@@ -1,0 +1,1 @@
+"""The panel models and their likelihoods."""

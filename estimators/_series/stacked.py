@@ -1,0 +1,242 @@
+"""The fits of many samples, as arrays. A single fit is a batch of one."""
+
+from __future__ import annotations
+
+import operator
+import warnings
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+
+from .._base.data import Data, as_floats
+from .._base.errors import EstimationError, FitWarning, InputError, check_alpha
+from .._base.results import Forecasts
+from .._base.types import Bools, Floats, Ints
+from .._statespace.one_sided import OneSided, one_sided
+from .._statespace.readout import Estimate, Smoothed
+from .ambiguity import identification_notes, rival_notes
+from .fit import Fit
+
+Single = TypeVar("Single")
+
+NOT_CONVERGED = "The estimation did not meet its stopping rule, so treat these numbers as rough."
+
+
+def frozen(values: Any) -> Any:
+    """Make an array read-only, since a result hands it out again and again."""
+    values.flags.writeable = False
+    return values
+
+
+class BatchResults(Generic[Single]):
+    """The fields of a model's result, as read-only arrays with a leading axis over the samples.
+
+    `errors` holds None, or the message of a sample that could not be fitted. That sample's numbers
+    are NaN and its flags False. `batch[i]` is sample i's ordinary result. A sample's numbers do not
+    depend on the rest of the batch.
+    """
+
+    _single: ClassVar[Any]
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
+        paths, params = fit.moments(_read_paths, self._read_params)
+        self.method = fit.method
+        self.paths: Floats = frozen(paths[0])
+        self.paths_se: Floats = frozen(paths[1])
+        self.params: Floats = frozen(params[0])
+        self.bse: Floats = frozen(params[1])
+        self.llf: Floats = frozen(fit.optimum.llf)
+        self.converged: Bools = frozen(fit.optimum.converged)
+        self.nobs: Ints = frozen(fit.problem.samples.nobs)
+
+    @property
+    def sigma2(self) -> Floats:
+        return self._variances[0]
+
+    @property
+    def drift_variances(self) -> Floats:
+        return self._variances[1]
+
+    @cached_property
+    def at_boundary(self) -> Bools:
+        fit = self._fit
+        point, m = fit.optimum.point, fit.problem.components
+        edge = point == 0
+        edge[:, m:] |= point[:, m:] >= 2 - 2 * fit.problem.margin
+        return frozen(edge.any(axis=1) & fit.good & fit.estimated)  # type: ignore[no-any-return]
+
+    @cached_property
+    def errors(self) -> tuple[str | None, ...]:
+        messages: list[str | None] = [None] * len(self)
+        for i in np.flatnonzero(~self._fit.good).tolist():
+            messages[i] = str(self._failure(i))
+        return tuple(messages)
+
+    @cached_property
+    def fittedvalues(self) -> Floats:
+        return frozen((self._fit.inputs.X * self.paths).sum(axis=2))  # type: ignore[no-any-return]
+
+    @property
+    def resid(self) -> Floats:
+        return self._fit.inputs.Y - self.fittedvalues
+
+    @property
+    def filtered(self) -> Floats:
+        return self._filter.filtered
+
+    @property
+    def predicted(self) -> Floats:
+        return self._fit.inputs.Y - self._filter.errors
+
+    @property
+    def standardized_resid(self) -> Floats:
+        return self._diffuse_filter.standardised
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[Floats, Floats]:
+        """Return the lower and upper bands around `paths`, each (R, T, k)."""
+        check_alpha(alpha)
+        return self._fit.interval(_read_paths, self.paths, self.paths_se, alpha)
+
+    def forecast(self, X_new: Any, alpha: float = 0.05) -> Forecasts:
+        """Forecast the next h periods from `X_new`, which is (h, k) or (R, h, k)."""
+        check_alpha(alpha)
+        if np.ndim(X_new) == 3:
+            X = as_floats("X_new", X_new)
+            expected = (len(self), X.shape[1], self._fit.problem.k)
+            if X.shape != expected or not X.size or not np.isfinite(X).all():
+                raise InputError(f"X_new must be finite and of shape {expected}; it is {X.shape}.")
+        else:
+            rows = self._fit.inputs.data(0).new_rows(X_new)[0]
+            X = np.broadcast_to(rows, (len(self), *rows.shape))
+        weights = self._noise_weights(X)
+
+        def read(smoothed: Smoothed, chosen: slice) -> Estimate:
+            return smoothed.forecast(X[chosen], weights[chosen])
+
+        ((mean, error),) = self._fit.moments(read, paths=False)
+        return Forecasts(mean, error, *self._fit.interval(read, mean, error, alpha, paths=False))
+
+    def __len__(self) -> int:
+        return len(self.llf)
+
+    def __getitem__(self, i: int) -> Single:
+        i = range(len(self))[operator.index(i)]
+        return self._take(i)._result(self._fit.inputs.data(i))
+
+    def __iter__(self) -> Iterator[Single]:
+        return (self[i] for i in range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<BatchResults: {len(self)} samples, {np.count_nonzero(~self._fit.good)} failed>"
+
+    def _result(self, data: Data) -> Single:
+        """Present a batch of one as an ordinary result, or raise its error."""
+        if not self._fit.good[0]:
+            raise self._failure(0)
+        if not self.converged[0]:
+            warnings.warn(NOT_CONVERGED, FitWarning, stacklevel=3)
+        return self._single(  # type: ignore[no-any-return]
+            method=self.method,
+            sigma2=float(self.sigma2[0]),
+            llf=float(self.llf[0]),
+            converged=bool(self.converged[0]),
+            at_boundary=bool(self.at_boundary[0]),
+            nobs=int(self.nobs[0]),
+            notes=tuple(self._notes()),
+            _data=data,
+            _params=self.params[0],
+            _bse=self.bse[0],
+            _paths=self.paths[0],
+            _paths_se=self.paths_se[0],
+            _batch=self,
+        )
+
+    def _take(self, i: int) -> Self:
+        return type(self)(self._fit.take(i))
+
+    def _read_params(self, smoothed: Smoothed, chosen: slice) -> Estimate:
+        return smoothed.unknown()
+
+    def _noise_weights(self, X: Floats) -> Floats:
+        return np.ones(X.shape[:2])
+
+    @cached_property
+    def _variances(self) -> tuple[Floats, Floats]:
+        optimum = self._fit.optimum
+        noise, steps = self._fit.problem.variances(optimum.point, optimum.scale)
+        return frozen(noise), frozen(steps)
+
+    @property
+    def _filter(self) -> OneSided:
+        return self._diffuse_filter
+
+    @cached_property
+    def _diffuse_filter(self) -> OneSided:
+        return self._run_filter(None)
+
+    def _run_filter(self, known: Floats | None) -> OneSided:
+        fit, shape = self._fit, self.paths.shape
+        whole = OneSided(np.full(shape, np.nan), *np.full((2, *shape[:2]), np.nan))
+        for i in np.flatnonzero(fit.good):
+            point, scale = fit.optimum.point[i], fit.optimum.scale[i]
+            start = None if known is None else known[i]
+            for target, part in zip(
+                whole,
+                one_sided(fit.problem.take(slice(i, i + 1)), point, scale, start),
+                strict=True,
+            ):
+                target[i] = part
+        return OneSided(*map(frozen, whole))
+
+    def _failure(self, i: int) -> ValueError:
+        if not self._fit.inputs.samples.usable[i]:
+            return InputError(self._fit.inputs.fault(i))
+        return EstimationError(self._no_answer())
+
+    def _no_answer(self) -> str:
+        if self._fit.estimated and self._fit.problem.criterion != "restricted":
+            return (
+                "The likelihood has no regular maximum: it is unbounded or singular as a variance "
+                "goes to zero. Use the restricted likelihood, which is bounded: method='moments' "
+                "for VC and method='reml' otherwise."
+            )
+        return (
+            "This model gives y a singular covariance: some row has no variance at all, or the "
+            "unknown coefficients leave no trace in y. Allow noise, or let the intercept drift."
+        )
+
+    def _notes(self) -> Iterator[str]:
+        """Say what stands out in a batch of one."""
+        fit, names = self._fit, self._fit.inputs.names
+        if not self.converged[0]:
+            yield NOT_CONVERGED
+        if missing := fit.inputs.Y.shape[1] - self.nobs[0]:
+            yield f"Rows without a usable observation: {missing}. The paths bridge them."
+        parameters = fit.problem.components + len(fit.problem.estimated)
+        if fit.estimated and self.nobs[0] - len(names) < parameters:
+            yield "There are too few rows to tell the variances apart: other values fit as well."
+        if self.at_boundary[0]:
+            yield from self._boundary_notes()
+        if fit.estimated:
+            yield from identification_notes(fit.problem, fit.optimum.point[0], names)
+        if fit.posteriors is None:
+            yield from rival_notes(fit.problem, fit.optimum, names)
+
+    def _boundary_notes(self) -> Iterator[str]:
+        fit = self._fit
+        zeros = (self.drift_variances[0] == 0) & (fit.problem.factor[1:] > 0) & ~fit.inputs.fixed
+        if fit.problem.Sv is None and zeros.any():
+            listed = ", ".join(name for name, z in zip(fit.inputs.names, zeros, strict=True) if z)
+            yield (
+                f"On the boundary: the drift variance of {listed} is exactly zero. The sample does "
+                "not rule out some drift, and the bands do not allow for it."
+            )
+        if self.sigma2[0] == 0 and fit.problem.factor[0] > 0:
+            yield "On the boundary: the error variance is exactly zero, so the paths fit y exactly."
+
+
+def _read_paths(smoothed: Smoothed, chosen: slice) -> Estimate:
+    return smoothed.paths

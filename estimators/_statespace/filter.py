@@ -1,0 +1,190 @@
+"""The filter for y_t = x_t'b_t + e_t, b_t = Phi b_{t-1} + v_t, written for SIMD lanes.
+
+Var e_t = r w_t, and Var v_t = Q with Q_ij = q_i Sv_ij. Given the fixed unknown d, the prediction of
+b_t is a + A d with error variance P. One filter carries all three (Rosenberg 1973; Oya 1988, 3.3):
+
+    F = x'Px + r w        v = y - x'a           E = x'A           K = Px / F
+    a <- Phi (a + K v)    A <- Phi (A - K E)    P <- Phi (P - K x'P) Phi' + Q
+    S <- S + (E, v)'(E, v) / F
+
+The sum of log F is log det V, and S holds X'V^-1 X, X'V^-1 y and y'V^-1 y. Where coefficients
+decay, only the first few rows tell the elements of d apart, and summing squares would lose that in
+rounding. S is then kept as its factors L D L', which rotations update.
+
+Ordinarily d is the mean of the first state. Whatever treats d as diffuse is unchanged when P starts
+at Q + I instead of Q, and that start keeps F positive at r = 0. In a stationary model d is the mean
+that b_t reverts to, and P starts at the stationary variance.
+
+Memory: each of `rows` is (x, y, w, 1 if missing). `shared` holds A's start, Sv and Phi, k x k each,
+then the OLS coefficients that were taken out of y and b. `lanes` holds r, q and Phi's diagonal.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from .._simd.triangles import (
+    Matrix,
+    blank_factors,
+    eliminate,
+    rotate,
+    rotated_pivots,
+    square,
+    symmetric,
+)
+from .._simd.vectors import Routine, Variable, Vector, dot
+
+Criterion: TypeAlias = Literal["initial", "restricted", "average"]
+
+# A pivot below this share of its diagonal element is rounding error, in sums or in rotations.
+SMALLEST_PIVOT = 1e-11
+SMALLEST_ROTATED_PIVOT = SMALLEST_PIVOT**2
+
+
+class Shape(NamedTuple):
+    """What is fixed when a routine is compiled."""
+
+    k: int
+    criterion: Criterion
+    transition: Literal["identity", "diagonal", "matrix"] = "identity"
+    correlated: bool = False  # whether Sv has off-diagonal elements
+    stationary: bool = False
+
+    @property
+    def decays(self) -> bool:
+        """Whether the fixed unknown is an initial state that a transition moves."""
+        return self.transition != "identity" and not self.stationary
+
+
+class Innovation(NamedTuple):
+    """What one row brings."""
+
+    x: list[Vector]
+    F: Vector
+    inverse: Vector  # 1 / F
+    Px: list[Vector]
+    K: list[Vector]
+    E: list[Vector]  # (E, v)
+    weighted: list[Vector]  # (E, v) / F
+
+
+class Filter:
+    """The filter's state, in a routine whose first arrays are rows, shared and lanes.
+
+    Without `means` it carries P alone, which is all that F needs.
+    """
+
+    def __init__(self, code: Routine, shape: Shape, *, means: bool = True) -> None:
+        k, self.code, self.shape = shape.k, code, shape
+        self.rows, self.shared, lanes = code.arrays[:3]
+        self.r, self.phi = lanes[0], lanes.at(1 + k).read(k)
+        self.Q = {
+            (i, j): lanes[1 + i] * self._shared(1, i, j)
+            for i in range(k)
+            for j in range(0 if shape.correlated else i, i + 1)
+        }
+        carried = range(k if means else 0)
+        self.a = [Variable(code) for _ in carried]
+        self.A = [[Variable(code, self._shared(0, i, j)) for j in carried] for i in carried]
+        self.P = symmetric(code, k)
+        self.S = (blank_factors if shape.decays else symmetric)(code, k + 1 if means else 0)
+        self.total = Total(code, k) if shape.criterion == "average" else None
+        for (i, j), q in self.Q.items():
+            if shape.stationary:
+                self.P[i][j].set(q / (1 - self.phi[i] * self.phi[j]))
+            else:
+                self.P[i][j].set(q + float(i == j and shape.criterion != "initial"))
+
+    def observe(self, t: Any) -> Innovation:
+        """Compare row t with its prediction."""
+        *x, y, w, missing = self.rows.at(t, self.shape.k + 3).read(self.shape.k + 3)
+        Px = [dot(row, x) for row in self.P]
+        F = dot(x, Px, start=self.r * w + missing)
+        E = [dot(column, x) for column in zip(*self.A, strict=True)]
+        E += [y - dot(self.a, x)] if self.a else []
+        inverse = 1 / F
+        return Innovation(x, F, inverse, Px, [p * inverse for p in Px], E, [e * inverse for e in E])
+
+    def advance(self, t: Any, new: Innovation) -> None:
+        """Take row t in, and predict the next."""
+        if self.total:
+            self.total.add(self, new)
+        if self.shape.decays:
+            rotate(self.S, new.E, new.inverse)
+        else:
+            for i, row in enumerate(self.S):
+                for j in range(i + 1):
+                    row[j].set(row[j] + new.E[i] * new.weighted[j])
+        for i, mean in enumerate(self.a):
+            mean.set(mean + new.K[i] * new.E[-1])
+            for j, element in enumerate(self.A[i]):
+                element.set(element - new.K[i] * new.E[j])
+        for i, gain in enumerate(new.K):
+            for j in range(i + 1):
+                self.P[i][j].set(self.P[i][j] - gain * new.Px[j])
+        if self.shape.transition != "identity":
+            self.move_both_sides(self.P)
+            if self.a:
+                self._move_means()
+        for (i, j), q in self.Q.items():
+            self.P[i][j].set(self.P[i][j] + q)
+        with self.code.every(32, t):  # A decays to subnormal numbers, which are very slow
+            for row in self.A:
+                for element in row:
+                    element.set(element + 1e-100 - 1e-100)
+
+    def factor(self, *, checked: bool) -> list[Vector]:
+        """Leave S as L with D on its diagonal, and return D. A `checked` pivot may be NaN."""
+        if self.shape.decays:
+            return rotated_pivots(self.S, SMALLEST_ROTATED_PIVOT if checked else 0.0)
+        share = SMALLEST_PIVOT if checked else 0.0
+        return eliminate(self.S, [row[i] * share for i, row in enumerate(self.S)])
+
+    def move(self, vector: Sequence[Vector], *, transposed: bool = False) -> list[Vector]:
+        """Return Phi, or its transpose, times `vector`."""
+        if self.shape.transition == "diagonal":
+            return [phi * element for phi, element in zip(self.phi, vector, strict=True)]
+        span = range(self.shape.k)
+        return [
+            dot([self._shared(2, *((j, i) if transposed else (i, j))) for j in span], vector)
+            for i in span
+        ]
+
+    def move_both_sides(self, M: Matrix, *, transposed: bool = False) -> None:
+        """Replace a symmetric M by Phi M Phi', or by Phi' M Phi."""
+        half = [self.move(row, transposed=transposed) for row in M]
+        for i, column in enumerate(zip(*half, strict=True)):
+            for j, moved in enumerate(self.move(column, transposed=transposed)[: i + 1]):
+                M[i][j].set(moved)
+
+    def _move_means(self) -> None:
+        k, stationary = self.shape.k, self.shape.stationary
+        ols = [self._shared(3, 0, i) for i in range(k)]
+        for i, (moved, pulled) in enumerate(zip(self.move(self.a), self.move(ols), strict=True)):
+            self.a[i].set(moved if stationary else moved + (pulled - ols[i]))
+        for j in range(k):
+            for i, moved in enumerate(self.move([row[j] for row in self.A])):
+                reverted = (1 - self.phi[i]) * self._shared(0, i, j)
+                self.A[i][j].set(moved + reverted if stationary else moved)
+
+    def _shared(self, block: int, i: int, j: int) -> Vector:
+        return self.shared[(block * self.shape.k + i) * self.shape.k + j]
+
+
+class Total:
+    """The sum of b_t so far: error variance D, covariance C with b_t, and sensitivity B to d."""
+
+    def __init__(self, code: Routine, k: int) -> None:
+        self.D, self.C, self.B = symmetric(code, k), square(code, k), square(code, k)
+        self.count = Variable(code)
+
+    def add(self, state: Filter, new: Innovation) -> None:
+        C, D, B, P, k = self.C, self.D, self.B, state.P, len(new.x)
+        u = [dot(C[i], new.x, start=new.Px[i]) for i in range(k)]
+        for i in range(k):
+            for j in range(i + 1):
+                D[i][j].set(D[i][j] + C[i][j] + C[j][i] + P[i][j] - u[i] * new.inverse * u[j])
+        for i in range(k):
+            for j in range(k):
+                C[i][j].set(C[i][j] + P[i][j] - u[i] * new.K[j])
+                B[i][j].set(B[i][j] + state.A[i][j] - u[i] * new.weighted[j])
+        self.count.set(self.count + 1.0)

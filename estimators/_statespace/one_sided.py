@@ -1,0 +1,100 @@
+"""Filtered coefficients and one-step prediction errors of one sample.
+
+The filter's errors v_t - E_t d are independent with variances F_t, so d can be estimated from the
+rows so far by recursive least squares. Givens rotations do that without squaring anything, and they
+show which directions of d the rows have not reached yet.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.types import Floats
+from .._simd import dispatch
+from .._simd.jit import compiled
+from . import smoother
+from .problem import Problem
+
+_UNREACHED = 1e-9  # a share of a vector's length that is taken for rounding error
+
+
+class OneSided(NamedTuple):
+    """In the data's units; NaN until identified."""
+
+    filtered: Floats  # (T, k)
+    errors: Floats  # (T,): y less its prediction from the rows before it
+    standardised: Floats  # (T,): the errors over their standard deviations
+
+
+def one_sided(
+    problem: Problem, point: Floats, scale: float, known: Floats | None = None
+) -> OneSided:
+    """Filter one sample. With `known`, the fixed unknown d is taken as given."""
+    samples, k, T = problem.samples, problem.k, problem.samples.rows.shape[1]
+    shape = problem.shape._replace(criterion="restricted" if known is None else "initial")
+    inputs = samples.rows, problem.shared, problem.lanes(point[None])
+    tape = dispatch.run(smoother.forward, shape, *inputs, out=T * smoother.tape_width(k))
+    states, gains = tape.reshape(T, k + 1, -1)[:, :k], tape.reshape(T, k + 1, -1)[:, k]
+    K, root = gains[:, :k, None], np.sqrt(gains[:, -1])
+    E = gains[:, k:-1] / gains[:, -1:]  # (E, v)
+    a, A = states[:, :, 1] + K[:, :, 0] * E[:, k:], states[:, :, k + 2 :] - K * E[:, None, :k]
+    if known is None:
+        shift, errors, standardised = np.empty((T, k)), np.empty(T), np.empty(T)
+        room = np.zeros((k + 1, k + 1))
+        _least_squares(
+            E * root[:, None], np.ascontiguousarray(A), room, shift, errors, standardised
+        )
+        errors /= root
+    else:
+        shift, errors = A @ known, E[:, k] - E[:, :k] @ known
+        standardised = errors * root
+    missing = np.where(samples.rows[0, :, -1] == 1, np.nan, 1.0)
+    return OneSided(
+        (samples.ols + a + shift) * samples.units,
+        errors * samples.y_scale * missing,
+        standardised / math.sqrt(scale) * missing,
+    )
+
+
+@compiled
+def _least_squares(
+    rows: Floats, A: Floats, room: Floats, shift: Floats, errors: Floats, standardised: Floats
+) -> None:
+    """Take in `rows` one by one. Write A_t times d's estimate, and each row's errors."""
+    k = A.shape[1]
+    row = room[k]
+    for t in range(len(rows)):
+        for j in range(k + 1):
+            row[j] = rows[t, j]
+        floor, cosines = _floor(row, k), 1.0
+        for i in range(k):
+            if room[i, i] == 0.0 and abs(row[i]) <= floor:
+                continue
+            length = math.sqrt(room[i, i] ** 2 + row[i] ** 2)
+            cosine, sine = room[i, i] / length, row[i] / length
+            cosines *= cosine
+            for j in range(i, k + 1):
+                kept = room[i, j]
+                room[i, j], row[j] = cosine * kept + sine * row[j], cosine * row[j] - sine * kept
+        standardised[t] = row[k] if cosines > 0 else math.nan
+        errors[t] = standardised[t] / cosines
+        for c in range(k):
+            for j in range(k):
+                row[j] = A[t, c, j]
+            floor, shift[t, c] = max(_floor(row, k), 1e-13), 0.0
+            for i in range(k):
+                if room[i, i] > 0.0:
+                    share = row[i] / room[i, i]
+                    shift[t, c] += share * room[i, k]
+                    for j in range(i + 1, k):
+                        row[j] -= share * room[i, j]
+                elif abs(row[i]) > floor:
+                    shift[t, c] = math.nan
+
+
+def _floor(vector: Floats, k: int) -> float:
+    largest = 0.0
+    for j in range(k):
+        largest = max(largest, abs(vector[j]))
+    return _UNREACHED * largest

@@ -1,0 +1,251 @@
+"""A batch of samples with a covariance structure: evaluate its likelihood, or maximise it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.types import Bools, Floats, Ints
+from .._simd import machine
+from . import hills, likelihood, newton, ridge, scan, search
+from .filter import Criterion, Shape
+from .objective import Layout, workspace
+from .standardised import Samples
+
+# An estimated stationary transition stays this far from 1, where the mean ceases to exist.
+STATIONARY_MARGIN = 1e-3
+
+
+class Optimum(NamedTuple):
+    """Each sample's parameters. NaN marks a sample without an answer."""
+
+    point: Floats  # (R, n): variance components up to scale, then 1 - phi
+    scale: Floats  # (R,)
+    llf: Floats  # (R,)
+    converged: Bools  # (R,)
+    hills: Floats  # (R, H, n + 1): the best local maxima, each with its llf; -inf marks a blank
+
+    @classmethod
+    def alone(cls, point: Floats, scale: Floats, llf: Floats, converged: Bools) -> Optimum:
+        """Return an optimum that no search has compared with others."""
+        return cls(point, scale, llf, converged, np.empty((len(point), 0, point.shape[1] + 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The model of `recursion`, in the units of `samples`.
+
+    Variance i of (r, q_1, ..., q_k) is `factor[i]` times component `source[i]` of the point.
+    """
+
+    samples: Samples
+    criterion: Criterion
+    source: Ints
+    factor: Floats
+    Sv: Floats | None = None  # (R, k, k); the identity if None
+    Phi: Floats | None = None  # (R, k, k); the identity if None
+    estimated: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    stationary: bool = False
+    backwards: bool = False  # the fixed unknown lies after the sample, not before it
+    noise_share: Floats | None = None  # (R,): each sample's own multiplier of r
+    pinned: int = -1
+    size: Floats | None = None  # (R,): the size of the pinned component
+    thorough: bool = True  # False gives estimated transitions a search ten times lighter
+
+    @property
+    def k(self) -> int:
+        return len(self.source) - 1
+
+    @cached_property
+    def components(self) -> int:
+        return int(max(self.source.tolist())) + 1
+
+    @cached_property
+    def df(self) -> Floats:
+        lost = self.k if self.criterion == "restricted" else 0
+        return np.maximum(self.samples.nobs - lost, 1.0)
+
+    @property
+    def margin(self) -> float:
+        return STATIONARY_MARGIN if self.stationary else 0.0
+
+    @property
+    def estimates_decay(self) -> bool:
+        """Whether the design of the fixed unknown depends on estimated transitions."""
+        return len(self.estimated) > 0 and not self.stationary
+
+    @property
+    def marginal(self) -> bool:
+        """Whether the restricted likelihood needs the correction that `kernel` describes."""
+        return self.criterion == "restricted" and self.estimates_decay
+
+    @cached_property
+    def shared(self) -> Floats:
+        """What the kernel shares among its lanes, (R, 3k + 1, k)."""
+        k, samples = self.k, self.samples
+        shared = np.empty((len(samples.rows), 3 * k + 1, k))
+        shared[:, :k], shared[:, -1] = samples.whiten, samples.ols
+        identity = np.eye(k)
+        shared[:, k : 2 * k] = identity if self.Sv is None else self.Sv
+        shared[:, 2 * k : 3 * k] = identity if self.Phi is None else self.Phi
+        return shared
+
+    def take(self, chosen: slice | Ints) -> Problem:
+        """Return the problem of some of the samples."""
+        parts: dict[str, Any] = {"Sv": self.Sv, "Phi": self.Phi, "size": self.size}
+        parts["noise_share"] = self.noise_share
+        parts = {name: part[chosen] for name, part in parts.items() if part is not None}
+        return replace(self, samples=self.samples.take(chosen), **parts)
+
+    def lanes(self, points: Floats) -> Floats:
+        """Return r, q and Phi's diagonal, (M, 1 + 2k), for points (M, n)."""
+        k = self.k
+        lanes = np.empty((len(points), 1 + 2 * k))
+        lanes[:, : 1 + k] = points.take(self.source, axis=1) * self.factor
+        if self.noise_share is not None:
+            lanes[:, 0] *= self.noise_share
+        lanes[:, 1 + k :] = self.shared[:, 2 * k : -1].diagonal(0, 1, 2)
+        if len(self.estimated):
+            lanes[:, 1 + k + self.estimated] = 1.0 - (points[:, self.components :] + self.margin)
+        return lanes
+
+    def steps(self, lanes: Floats) -> Floats:
+        """Return Q's diagonal, (M, k)."""
+        q = lanes[:, 1 : 1 + self.k]
+        return q if self.Sv is None else q * self.Sv.diagonal(0, 1, 2)
+
+    def variances(self, points: Floats, scale: Floats) -> tuple[Floats, Floats]:
+        """Return r (M,) and Q's diagonal (M, k) in the data's units, at a noise weight of 1."""
+        samples = self.samples
+        absolute = self.lanes(points) * scale[:, None]
+        return absolute[:, 0] * samples.y_scale**2, self.steps(absolute) * samples.units**2
+
+    def evaluate(self, points: Floats, *, marginal: bool = True) -> tuple[Floats, Floats]:
+        """Return the log likelihood and scale (R, N) at points (R, N, n); -inf where singular."""
+        values = np.empty((len(points), 2, points.shape[1]))
+        arguments = self._arguments(marginal and self.marginal, False)
+        search.evaluate_each(*arguments, np.array(points, float, order="C"), values)
+        return self.log_likelihood(values[:, 0].T).T, values[:, 1]
+
+    def is_restrained(self, point: Floats) -> Bools:
+        """Whether the search's `objective.restraint` is in force at each sample's point (R, n)."""
+        points, values = np.array(point[:, None]), np.empty((2, len(point), 2, 1))
+        for restrained, out in zip((False, True), values, strict=True):
+            search.evaluate_each(*self._arguments(False, restrained), points, out)
+        return np.asarray(values[1, :, 0, 0] > values[0, :, 0, 0] + 1e-3)
+
+    def at(self, point: Floats) -> Optimum:
+        """Return the fit at given points (R, n), with only the scale estimated."""
+        llf, scale = (part[:, 0] for part in self.evaluate(point[:, None]))
+        good = np.isfinite(llf) & self.samples.usable
+        blank = np.where(good, 1.0, np.nan)
+        return Optimum.alone(point * blank[:, None], scale * blank, llf * blank, good)
+
+    def maximise(self) -> Optimum:
+        """Return each sample's global maximum."""
+        (R, T, _), m, p = self.samples.rows.shape, self.components, len(self.estimated)
+        n = m + p
+        if n == 1:
+            return self.at(np.ones((R, 1)))
+        noise = bool(self.factor[0] > 0)
+        plan = scan.plan(T, noise, m - noise, p, self.stationary, self.thorough)
+        tuned = p * (len(plan.line) + 1 + p) * (len(plan.distances) + 1)
+        trials = np.zeros((max(n * n, n * len(plan.line), tuned) + 2, n))
+        values = np.empty((2, max(len(trials), len(plan.points)) + 1))
+        best, results = np.full((R, n), np.nan), np.full((R, 3), np.nan)
+        if self.estimates_decay:  # random walks are nested in it
+            best[:, :m] = replace(self, Phi=None, estimated=self.estimated[:0]).maximise().point
+            best[:, m:] = 0.0
+        found = np.full((R, hills.KEPT, n + 1), np.inf)
+        search.search_each(
+            *self._arguments(self.marginal, self.estimates_decay),
+            self.samples.usable,
+            plan,
+            self._may_have_poles(),
+            search.Room(newton.scratch(n), ridge.frame(n), np.empty(n), trials, values),
+            best,
+            found,
+            results,
+        )
+        best[np.isnan(results[:, 0])] = np.nan
+        llf = self.log_likelihood(results[:, 0])
+        if self.estimates_decay:  # without the restraint
+            llf = self.at(best).llf
+        found[:, :, n] = self.log_likelihood(found[:, :, n].T).T
+        return Optimum(best, results[:, 1], llf, results[:, 2] == newton.CONVERGED, found)
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Which kernel serves this problem."""
+        transition: Any = "identity"
+        if self.Phi is not None:
+            transition = "matrix" if _off_diagonal(self.Phi) else "diagonal"
+        correlated = self.Sv is not None and _off_diagonal(self.Sv)
+        return Shape(self.k, self.criterion, transition, correlated, self.stationary)
+
+    def _may_have_poles(self) -> Bools:
+        """Whether each sample's likelihood can grow without bound as a variance vanishes."""
+        rows = self.samples.rows
+        if self.criterion != "initial":
+            return np.full(len(rows), self.criterion == "average")
+        # The fixed unknown can fit the row next to it exactly, and any row that has no noise.
+        rows = rows[:, ::-1] if self.backwards else rows
+        nearest = rows[np.arange(len(rows)), rows[:, :, -1].argmin(axis=1), : self.k]
+        return np.asarray((nearest == 0).any(axis=1) | self.samples.noiseless)
+
+    def _arguments(
+        self, marginal: bool, restrained: bool
+    ) -> tuple[Layout, Floats, Floats, Floats, Floats]:
+        layout = Layout(
+            machine.load(likelihood.likelihood, self.shape, self.estimates_decay),
+            self.components,
+            self.source,
+            self.factor,
+            self.estimated,
+            self.margin,
+            marginal,
+            restrained,
+            self.pinned,
+            *workspace(self.k),
+        )
+        rows = self.samples.rows
+        if self.backwards and self.criterion == "initial":
+            rows = rows[:, ::-1].copy()
+        if self.noise_share is not None:
+            rows = rows.copy()
+            rows[:, :, -2] *= self.noise_share[:, None]
+        return layout, rows, self.shared, self.df, self.df if self.size is None else self.size
+
+    def log_likelihood(self, criterion: Floats) -> Floats:
+        """Turn criteria (..., R) into log likelihoods with all constants, in the data's units."""
+        return self._constant - criterion / 2
+
+    @cached_property
+    def _constant(self) -> Floats:
+        samples, df = self.samples, self.df
+        constant: Floats = -df * np.log(samples.y_scale * np.sqrt(2 * math.pi * math.e / df))
+        if self.criterion != "initial":
+            units = samples.x_scale if self.criterion == "restricted" else 1 / samples.rows.shape[1]
+            constant += np.log(samples.whiten.diagonal(0, 1, 2) / units).sum(axis=1)
+        return constant
+
+
+def _off_diagonal(matrices: Floats) -> bool:
+    return bool(np.count_nonzero(matrices) > np.count_nonzero(np.diagonal(matrices, 0, 1, 2)))
+
+
+def free_variances(noise: bool, drifting: Bools) -> tuple[Ints, Floats]:
+    """Return `source` and `factor` with a component for the noise and for each drift."""
+    free = [noise, *drifting.tolist()]
+    source = [max(count - 1, 0) for count in accumulate(map(int, free))]
+    return np.array(source, np.int64), np.array(free, np.float64)
+
+
+def one_drift_variance(noise: bool, k: int) -> tuple[Ints, Floats]:
+    """Return `source` and `factor` that make Q a multiple of Sv."""
+    return np.array([0] + [int(noise)] * k), np.array([float(noise)] + [1.0] * k)

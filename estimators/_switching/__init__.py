@@ -1,0 +1,1 @@
+"""Two regimes: one break, a mixture, or a Markov chain."""

@@ -1,0 +1,306 @@
+"""Regressions whose coefficients switch between two regimes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+
+from .._base.data import Columns
+from .._base.errors import InputError, check_alpha, check_count, check_flag, check_option
+from .._base.results import TestResult, forecast_table
+from .._base.types import Floats
+from .._inference.mixtures import Mixture
+from .._linear import variance_tests
+from .._linear.basis import standard_errors
+from .._linear.looped import NOT_CONVERGED, SurveyModel, SurveyResults
+from .breaks import Scan
+from .expectation import Hidden
+from .exploration import explore, fit_hidden, search
+from .regimes import Design, Regimes, constant_llf, one_regime
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = {"break": "one break", "mixture": "independent mixture", "markov": "Markov chain"}
+REGIMES = pd.RangeIndex(2, name="regime")
+
+
+class Switching(SurveyModel):
+    """y_t = x_t'b_r + u_t, where the regime r of row t is 0 or 1 and is not observed.
+
+    Parameters
+    ----------
+    y, X : rows in time order; for a mixture, in any order.
+    kind : "break" switches once, at an unknown date (Quandt 1958). "mixture" draws each row's
+        regime independently. "markov" follows a Markov chain from its stationary distribution.
+    switching_variance : whether each regime has its own variance of u.
+    fixed : coefficients that both regimes share.
+    trim : for a break, the least share of the complete rows in each regime.
+    """
+
+    def __init__(
+        self,
+        y: Any,
+        X: Any,
+        *,
+        kind: Literal["break", "mixture", "markov"] = "break",
+        switching_variance: bool = False,
+        fixed: Columns = None,
+        trim: float = 0.15,
+    ) -> None:
+        check_option("kind", kind, KINDS)
+        check_flag("switching_variance", switching_variance)
+        if not isinstance(trim, Real) or not 0 <= trim < 0.5:
+            raise InputError(f"trim={trim!r} must be at least 0 and below 0.5.")
+        super().__init__(y, X, fixed, sort=kind == "mixture")
+        self._kind: str = kind
+        separate = bool(switching_variance)
+        self._design: Design = Design.of(self._data.X, self._rows, self._varies, separate)
+        self._scan: Scan | None = Scan(self._design, trim) if kind == "break" else None
+        (n, k), m = self._design.Y.shape, self._design.m
+        if kind != "break" and n < (needed := k + m + 4):
+            raise InputError(
+                f"Too few rows for two regimes: {n} are complete, {needed} are needed."
+            )
+
+    def fit(
+        self, method: Literal["ml"] = "ml", *, starts: int = 30, seed: int | None = None
+    ) -> SwitchingResults:
+        """Maximise the likelihood: over every date, or from `starts` random starts.
+
+        `seed` is by default derived from the data, so the answer repeats. Regime 0 comes before a
+        break; otherwise it has the lower average fitted value.
+        """
+        check_option("method", method, ("ml",))
+        check_count("starts", starts, 1, 10_000)
+        basis, design, rng = self._basis, self._design, variance_tests.generator(seed, self._basis)
+        if not (design.m or design.separate):
+            fit = one_regime(design, "Nothing is allowed to switch.")
+        elif self._scan:
+            fit = self._scan.fit(basis.e)
+        else:
+            fit = fit_hidden(search(design, basis.e, self._kind == "markov", starts, rng), design)
+        maps = basis.scale * design.E @ design.select  # from theta to each regime's coefficients
+        shifts = maps @ fit.theta
+        J = np.c_[np.tensordot(fit.shares, maps, 1), shifts[1] - shifts[0]]
+        covariance, weights = J @ fit.covariance @ J.T, fit.probabilities.T
+        if not (self._scan or fit.collapsed) and self._reversed(shifts, fit.variances):
+            maps, shifts, weights, fit = maps[::-1], shifts[::-1], weights[::-1], _swapped(fit)
+        both = maps.reshape(-1, maps.shape[2])
+        joint, coefficients = both @ fit.covariance[:-1, :-1] @ both.T, basis.ols + shifts
+        mixture = Mixture(
+            weights[:, :, None], coefficients[:, None], np.diag(joint).reshape(2, 1, -1)
+        )
+        paths = mixture.mean
+        if fit.break_index >= 0:
+            paths = coefficients[(np.arange(design.length) >= fit.break_index).astype(int)]
+        return SwitchingResults(
+            method=method,
+            sigma2=float(fit.shares @ fit.variances) * basis.scale**2,
+            llf=basis.llf(fit.llf, False),
+            converged=fit.converged,
+            at_boundary=fit.at_boundary,
+            collapsed=fit.collapsed,
+            nobs=len(self._rows),
+            notes=(*[NOT_CONVERGED] * (not fit.converged), *fit.notes),
+            _data=self._data,
+            _params=fit.shares @ coefficients,
+            _bse=standard_errors(np.diag(covariance)),
+            _covariance=covariance,
+            _paths=paths,
+            _paths_se=standard_errors(mixture.variance + (paths - mixture.mean) ** 2),
+            _model=self,
+            _fit=fit,
+            _regimes=coefficients,
+            _joint=joint,
+            _mixture=mixture,
+            _starts=starts,
+        )
+
+    def _reversed(self, shifts: Floats, variances: Floats) -> bool:
+        """Order by the average fitted value, or by the variance where that cannot differ."""
+        gaps = self._data.X[self._rows] @ (shifts[0] - shifts[1])
+        if abs(gaps.mean()) > 1e-9 * np.abs(gaps).mean():
+            return bool(gaps.mean() > 0)
+        return bool((variances[0], *shifts[0]) > (variances[1], *shifts[1]))
+
+
+def _swapped(fit: Regimes) -> Regimes:
+    """Exchange the labels in everything but theta and its covariance."""
+    return replace(
+        fit,
+        variances=fit.variances[::-1],
+        transition=fit.transition[::-1, ::-1],
+        shares=fit.shares[::-1],
+        probabilities=fit.probabilities[:, ::-1],
+        filtered=fit.filtered[:, ::-1],
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SwitchingResults(SurveyResults):
+    """A fit of `Switching`. `params` and `sigma2` average the regimes by their `shares`.
+
+    `paths` steps at the estimated break, or else weighs the regimes by `probabilities`. Its errors
+    and bands include the doubt about each row's regime. `collapsed` says that no second regime
+    could be sustained, and that the fit is OLS.
+    """
+
+    _title: ClassVar[str] = "Switching regression"
+
+    collapsed: bool
+
+    _model: Switching
+    _fit: Regimes
+    _regimes: Floats  # (2, k)
+    _joint: Floats  # (2 k, 2 k), the covariance of both regimes' coefficients
+    _mixture: Mixture
+    _starts: int
+
+    @property
+    def regime_params(self) -> pd.DataFrame:
+        """Each regime's coefficients."""
+        return pd.DataFrame(self._regimes, REGIMES, list(self._data.names), copy=True)
+
+    @property
+    def regime_params_se(self) -> pd.DataFrame:
+        """Their standard errors: from the observed information, or given the break's date."""
+        se = standard_errors(np.diag(self._joint)).reshape(2, -1)
+        return pd.DataFrame(se, REGIMES, list(self._data.names))
+
+    @property
+    def regime_sigma2(self) -> pd.Series:
+        """Each regime's error variance."""
+        variances = self._fit.variances * self._model._basis.scale**2
+        return pd.Series(variances, REGIMES, name="regime_sigma2")
+
+    @property
+    def shares(self) -> pd.Series:
+        """Each regime's long-run probability, or for a break its share of the complete rows."""
+        return pd.Series(self._fit.shares, REGIMES, name="shares", copy=True)
+
+    @property
+    def transition(self) -> pd.DataFrame:
+        """The probabilities of moving from the row's regime to the column's; NaN for a break."""
+        values = self._fit.transition * (np.nan if self._model._scan else 1.0)
+        return pd.DataFrame(values, REGIMES.rename("from"), REGIMES.rename("to"))
+
+    @property
+    def probabilities(self) -> pd.DataFrame:
+        """Each row's probabilities of the two regimes, given the whole sample."""
+        return pd.DataFrame(self._fit.probabilities, self._data.index, REGIMES, copy=True)
+
+    @property
+    def filtered_probabilities(self) -> pd.DataFrame:
+        """The same given the rows so far, at the fitted parameters; NaN for a break."""
+        return pd.DataFrame(self._fit.filtered, self._data.index, REGIMES, copy=True)
+
+    @property
+    def break_index(self) -> float:
+        """The zero-based position of the first row after the break; NaN if there is no break."""
+        return self._fit.break_index if self._fit.break_index >= 0 else np.nan
+
+    @property
+    def break_time(self) -> Any:
+        """That row's label, or None."""
+        return self._data.index[self._fit.break_index] if self._fit.break_index >= 0 else None
+
+    @property
+    def local_maxima(self) -> tuple[float, ...]:
+        """The distinct log likelihoods that the best starts reached, highest first."""
+        return tuple(self._model._basis.llf(llf, False) for llf in self._fit.maxima) or (self.llf,)
+
+    def forecast(self, X_new: Any, alpha: float = 0.05) -> pd.DataFrame:
+        """Forecast the next rows of y, with intervals from the mixture of the two regimes."""
+        check_alpha(alpha)
+        X, index = self._data.new_rows(X_new)
+        weights, k = [self._fit.probabilities[-1]], X.shape[1]
+        for _ in X:
+            weights.append(weights[-1] @ self._fit.transition)
+        errors = np.einsum("hi,rirj,hj->rh", X, self._joint.reshape(2, k, 2, k), X)
+        squares = errors + self.regime_sigma2.to_numpy()[:, None]
+        mixture = Mixture(np.transpose(weights[1:]), self._regimes @ X.T, squares)
+        se = standard_errors(mixture.variance)
+        return forecast_table(index, mixture.mean, se, *mixture.interval(alpha))
+
+    def test_constancy(
+        self,
+        coefficient: str | int | None = None,
+        *,
+        draws: int | None = None,
+        seed: int | None = None,
+    ) -> TestResult:
+        """Test one regime against two, or that one coefficient is the same in both.
+
+        The likelihood ratio's p-value is simulated, and exact for normal errors and exogenous
+        regressors. `draws` is 1,999 for a break, and otherwise 199 because each is a whole fit.
+        One coefficient gets a Wald test, which presumes that something else does switch.
+        """
+        model, design, names = self._model, self._model._design, self._data.names
+        if not (design.m or design.separate):
+            raise InputError(variance_tests.NOTHING_VARIES)
+        if coefficient is not None:
+            j = variance_tests.tested_column(coefficient, names, model._varies)
+            if design.m + design.separate > 1:
+                return self._wald(j)
+        n, rng = self.nobs, variance_tests.generator(seed, model._basis)
+
+        def refitted(samples: Floats) -> Floats:
+            E = samples - design.Y @ (design.Y.T @ samples) / n
+            markov, each = model._kind == "markov", (E / np.sqrt((E**2).mean(axis=0))).T
+            found = (explore(Hidden(design, e, markov), self._starts, rng) for e in each)
+            return np.array([one.ratio(n) for one in found])
+
+        statistic = model._scan.statistic if model._scan else refitted
+        draws = (1999 if model._scan else 199) if draws is None else draws
+        observed = max(2 * (self._fit.llf - constant_llf(n)), 0.0)
+        # The draws get a lighter search than a fit. The test is exact if the data get it too.
+        ranked = observed if model._scan else float(refitted(model._basis.e[:, None])[0])
+        pvalue = variance_tests.simulated_pvalue(statistic, ranked, n, draws, rng)
+        name = "Quandt's likelihood ratio test" if model._scan else "Likelihood ratio test"
+        return TestResult(name, "one regime", observed, 1.0 if self.collapsed else pvalue)
+
+    def plot(self, alpha: float = 0.05) -> Figure:
+        """Return a figure of the switching coefficients and of regime 1's probability."""
+        from .._linear.effect_plots import plot_regimes  # matplotlib is slow to import
+
+        varies, title = self._model._varies, f"{self._title}: {KINDS[self._model._kind]}"
+        bands = [table.loc[:, varies] for table in (self.paths, *self.conf_int(alpha))]
+        ranked = self._model._kind == "mixture"
+        return plot_regimes(bands, self.probabilities[1], ranked=ranked, alpha=alpha, title=title)
+
+    def _wald(self, j: int) -> TestResult:
+        from scipy.special import chdtrc
+
+        null, statistic = variance_tests.one_constant(self._data.names[j]), 0.0
+        if not self.collapsed:
+            contrast = np.kron([1.0, -1.0], np.eye(len(self._params))[j])
+            gap = contrast @ self._regimes.ravel()
+            statistic = float(gap**2 / (contrast @ self._joint @ contrast))
+        return TestResult("Asymptotic Wald test", null, statistic, float(chdtrc(1, statistic)))
+
+    def _bands(self, alpha: float) -> tuple[Floats, Floats]:
+        return self._mixture.interval(alpha)
+
+    def _summary_facts(self) -> Sequence[tuple[str, str]]:
+        facts = [("Regimes", "COLLAPSED into one" if self.collapsed else KINDS[self._model._kind])]
+        return facts + [("Regime 1 begins", str(self.break_time))] * (self._fit.break_index >= 0)
+
+    def _summary_tables(self) -> Sequence[tuple[str, pd.DataFrame]]:
+        estimates, errors = self.regime_params, self.regime_params_se
+        tables = [
+            (
+                f"Regime {r}",
+                pd.DataFrame({"estimate": estimates.loc[r], "std. error": errors.loc[r]}),
+            )
+            for r in REGIMES
+        ]
+        regimes = pd.DataFrame({"share": self.shares, "sigma2": self.regime_sigma2})
+        if self._model._kind == "markov":
+            regimes["stays"] = np.diag(self._fit.transition)
+        return [*tables, ("Regimes", regimes.rename_axis(None))]

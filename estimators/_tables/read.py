@@ -1,0 +1,147 @@
+"""Read a file into a DataFrame that is ready for a model."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from .._base.errors import InputError
+from .cells import DateOrder, Settings, Table
+from .formats import open_table
+from .numbers import convert, labels
+from .time_column import Time, evident_time, named_time
+from .timeline import complete, label
+
+
+def read_table(
+    source: str | os.PathLike[str],
+    *,
+    columns: Sequence[str] | None = None,
+    time: str | Literal[False] | None = None,
+    unit: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Literal[".", ",", "point", "comma"] | None = None,
+    date_order: DateOrder | None = None,
+    missing: Sequence[str] = (),
+    header_row: int | None = None,
+    last_row: int | None = None,
+    gaps: bool | None = None,
+) -> pd.DataFrame:
+    """Read a text table, xlsx, Stata .dta or Parquet file as ``driftreg fit`` does.
+
+    The rows come back in time order, indexed by time (by unit and time for a panel), with a row of
+    NaN for each skipped period. Whatever was skipped or assumed is told in a `UserWarning`. What
+    the file leaves ambiguous raises `InputError`; its message names the command's option, and
+    ``--date-order`` there is `date_order` here.
+
+    Parameters
+    ----------
+    source : a path, or "-" for standard input.
+    columns : the columns to return. Faults in the others then do not matter.
+    time : the time column, or several as in "year,quarter". By default an evident one is used;
+        False keeps the file's order and numbers the rows from 1.
+    unit : the column that names each row's unit in a panel.
+    sheet : the name of a workbook's sheet.
+    encoding, separator, decimal : of a text file.
+    date_order : how to read 01/02/2024.
+    missing : further cells that mean "missing", such as "-999".
+    header_row, last_row : where the table starts and ends, counted from 1.
+    gaps : False takes the rows as consecutive; True keeps every skipped period, weekends too.
+    """
+    settings = Settings(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        date_order=date_order,
+        missing=[missing] if isinstance(missing, str) else [str(code) for code in missing],
+        header_row=header_row,
+        last_row=last_row,
+        gaps=gaps,
+    )
+    wanted = [columns] if isinstance(columns, str) else columns
+    table = open_table(source, settings, " ".join(wanted or ()))
+    units = None if unit is None else read_units(table, unit, settings)
+    times = read_time(table, time, units, settings)
+    if wanted is None:
+        keys = [None if units is None else units.name, times.index.name if times else None]
+        names = [table.find(name, "The header") for name in table.names if name not in keys]
+    else:
+        names = [table.find(name, "columns") for name in wanted]
+    values = {name: convert(table, name, settings, strict=False) for name in names}
+    frame = arrange(table, values.items(), times, units, settings)
+    for notice in table.notices:
+        warnings.warn(notice, stacklevel=2)
+    return frame
+
+
+def read_units(table: Table, name: str, settings: Settings) -> pd.Series:
+    """Return each row's unit: whole numbers if the file writes them so, and otherwise text."""
+    name = table.find(name, "--unit")
+    units = labels(table, name, settings).rename(name)
+    if units.isna().any():
+        place = table.place(int(np.argmax(units.isna())))
+        raise InputError(f"Column {name!r} names no unit in {place}. Fill it in on every row.")
+    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0)?", unit) for unit in units.unique()):
+        return units.astype(np.float64).astype(np.int64)
+    return units
+
+
+def read_time(
+    table: Table, time: str | Literal[False] | None, units: pd.Series | None, settings: Settings
+) -> Time | None:
+    """Return the named time, the evident one for None, and none for False."""
+    if time is False:
+        return None
+    return (
+        evident_time(table, settings, units) if time is None else named_time(table, time, settings)
+    )
+
+
+def arrange(
+    table: Table,
+    columns: Iterable[tuple[str, object]],
+    time: Time | None,
+    units: pd.Series | None,
+    settings: Settings,
+) -> pd.DataFrame:
+    """Index the converted columns by unit and time, in order. A single series gets its gaps."""
+    frame = pd.DataFrame(dict(columns), pd.RangeIndex(len(table.numbers)))
+    if time is None:
+        if units is None:
+            return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+        rows = (units.groupby(units).cumcount() + 1).rename("row")
+        return frame.set_axis(pd.MultiIndex.from_arrays([units, rows]))
+    table.notices.extend(time.notices)
+    index = time.index if units is None else pd.MultiIndex.from_arrays([units, time.index])
+    if index.has_duplicates:
+        raise _duplicate(table, time, units, index)
+    frame = frame.set_axis(index).sort_index()
+    if units is not None:
+        return frame
+    if not index.is_monotonic_increasing:
+        was = "newest first" if index.is_monotonic_decreasing else "out of order"
+        table.notices.append(f"The rows were {was} and have been put in order of {index.name!r}.")
+    return frame.reindex(complete(frame.index, settings.gaps, table.notices))
+
+
+def _duplicate(table: Table, time: Time, units: pd.Series | None, index: pd.Index) -> InputError:
+    second = int(np.argmax(index.duplicated()))
+    codes = index.factorize()[0]
+    first = int(np.argmax(codes == codes[second]))
+    whose = "" if units is None else f" for {units.name} {units[second]}"
+    remedy = (
+        "Remove one. For a panel give --unit and a panel model; to ignore time, --no-time."
+        if units is None
+        else "Remove one, or name the right column with --time."
+    )
+    return InputError(
+        f"Duplicate time: {', '.join(time.columns)} {label(time.index[second])} occurs twice"
+        f"{whose}, in {table.place(first)} and {table.place(second)}. {remedy}"
+    )

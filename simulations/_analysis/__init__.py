@@ -1,0 +1,1 @@
+"""From estimates to one replication's record, and from records to performance measures."""

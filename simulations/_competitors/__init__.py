@@ -1,0 +1,1 @@
+"""What a study fits: our models, the baselines, the oracle, and users' functions."""

@@ -1,0 +1,152 @@
+"""How a study file's options become a call to one of driftreg's models."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ...estimators._base.errors import InputError, suggest
+from ...estimators._base.registry import model_class
+from ...estimators._base.types import Floats
+from .._processes.samples import Sample
+from .outputs import read_output
+
+# The fields of a result that are recorded, if it has them.
+FIELDS = (
+    *("converged", "at_boundary", "llf", "statistic", "pvalue", "params", "bse", "sigma2"),
+    *("gamma", "gamma_se", "drift_variances", "weights", "transition"),
+    *("dispersion", "time_dispersion", "unit_drift_variances"),
+)
+BATCH_MODELS = ("vc", "cooley-prescott", "kalman", "stationary")
+METHODS = ("conf_int", "forecast", "test_constancy")
+_LABELS = ("unit", "time")
+# A law of one coefficient in the general model, and the name that its variance has elsewhere.
+_LAWS = {"independent": "dispersion", "random_walk": "drift_variances"}
+
+
+class ModelCall:
+    """A model with its options, split into those of the constructor and those of `fit`."""
+
+    def __init__(self, use: str, options: Mapping[str, Any], names: tuple[str, ...]) -> None:
+        self._use, self._model, self._names = use, model_class(use), names
+        building, fitting = keywords(self._model), keywords(self._model.fit)
+        valid = [key for key in (*building, *fitting) if key not in _LABELS]
+        for key in options:
+            if key not in valid:
+                hint = suggest(key, [*valid, "name", "use", "test_constancy"])
+                raise InputError(f"unknown key {key!r}. {hint}")
+        self._of_model = {key: value for key, value in options.items() if key in building}
+        self._of_fit = {key: value for key, value in options.items() if key not in building}
+        _check_spelling(self._model.__init__, self._of_model)
+        _check_spelling(self._model.fit, self._of_fit)
+        if "fixed" in options:
+            self._of_model["fixed"] = by_number(options["fixed"], names)
+        self._labels = [key for key in _LABELS if key in building]
+        self._seeded = "seed" in fitting
+        # A paper's own solver and the dense form of Stationary take one sample at a time.
+        self.batched = use in BATCH_MODELS and set(options) <= set(
+            keywords(self._model.fit_many)
+        ) - {"autocovariance"}
+
+    def fit_many(self, Y: Floats, X: Floats) -> Any:
+        """Fit a batch of series."""
+        return self._model.fit_many(Y, X, **self._of_model, **self._of_fit)
+
+    def fit(self, sample: Sample, rng: np.random.Generator, shift: Floats | None) -> dict[str, Any]:
+        """Fit one sample. The true `shift`, if any, only says which regime to call the second."""
+        building = self._of_model | {key: getattr(sample, key) for key in self._labels}
+        if self._use == "general-linear":
+            building["components"] = self._components(len(sample.y))
+        seed = {"seed": int(rng.integers(2**63))} if self._seeded else {}
+        result = self._model(sample.y, sample.X, **building).fit(**seed | self._of_fit)
+        known: tuple[str, ...] = ("paths", "paths_se", *METHODS, *FIELDS)
+        if self._use == "switching":
+            known = tuple(name for name in known if name != "transition")
+        elif self._of_model.get("autocovariance") is not None:  # its forecast needs components
+            known = tuple(name for name in known if name != "forecast")
+        output = {name: v for name, v in read_output(result, known).items() if name in known}
+        if self._use == "general-linear":
+            extended = self._components(len(sample.y) + 1)
+            output["forecast"] = partial(result.forecast, components=extended)
+            output |= self._component_variances(result.variances)
+        elif self._use == "switching":
+            output |= _regimes(result, self._of_model.get("kind", "break"), shift)
+        return output
+
+    def _laws(self) -> dict[str, str]:
+        default = {name: "independent" for name in self._names if name != "const"}
+        laws = self._of_model.get("components", default)
+        if not isinstance(laws, dict):
+            raise InputError(
+                "components must give coefficients their law, as in {x1: random_walk}."
+            )
+        for law in laws.values():
+            if not isinstance(law, str) or law not in _LAWS:
+                raise InputError(f"components: there is no law {law!r}. {suggest(law, _LAWS)}")
+        return laws
+
+    def _components(self, rows: int) -> dict[str, Any]:
+        from ...estimators import Component
+
+        walk = np.minimum.outer(np.arange(1.0, rows + 1), np.arange(1.0, rows + 1))
+        return {
+            name: Component(
+                walk if law == "random_walk" else None, coefficient=by_number(name, self._names)
+            )
+            for name, law in self._laws().items()
+        }
+
+    def _component_variances(self, variances: Any) -> dict[str, Floats]:
+        found: dict[str, Floats] = {}
+        for name, law in self._laws().items():
+            values = found.setdefault(_LAWS[law], np.full(len(self._names), np.nan))
+            values[self._names.index(name)] = variances.get(name, 0.0)
+        return found
+
+
+def keywords(function: Callable[..., Any]) -> list[str]:
+    """Return the names of a function's parameters, other than the data."""
+    return [
+        name for name in inspect.signature(function).parameters if name not in ("self", "y", "X")
+    ]
+
+
+def by_number(chosen: Any, names: tuple[str, ...]) -> Any:
+    """Models receive plain arrays, so a coefficient's name becomes its number."""
+    if isinstance(chosen, list):
+        return [by_number(item, names) for item in chosen]
+    if chosen == "Intercept" and chosen not in names:
+        chosen = "const"
+    if isinstance(chosen, str) and chosen not in names:
+        raise InputError(f"there is no coefficient {chosen!r}. {suggest(chosen, names)}")
+    return names.index(chosen) if isinstance(chosen, str) else chosen
+
+
+def _check_spelling(function: Callable[..., Any], options: Mapping[str, Any]) -> None:
+    with suppress(NameError):  # an annotation that exists only for type checkers
+        for key, kind in get_type_hints(function).items():
+            literals = [part for part in (kind, *get_args(kind)) if get_origin(part) is Literal]
+            choices = [choice for literal in literals for choice in get_args(literal)]
+            if choices and isinstance(value := options.get(key), str) and value not in choices:
+                raise InputError(f"{key}: {value!r} is not valid. {suggest(value, choices)}")
+
+
+def _regimes(result: Any, kind: str, shift: Floats | None) -> dict[str, Any]:
+    """Return a switching fit's parameters as the processes name them."""
+    if result.collapsed:
+        return {}
+    params = result.regime_params.to_numpy()
+    swapped = kind != "break" and shift is not None and (params[1] - params[0]) @ shift < 0
+    first, second = (1, 0) if swapped else (0, 1)
+    found = {"shift": params[second] - params[first]}
+    if kind == "break":
+        return found | {"at": result.shares.iloc[first]}
+    if kind == "mixture":
+        return found | {"probability": result.shares.iloc[second]}
+    stay = np.diag(result.transition)
+    return found | {"stay_first": stay[first], "stay_second": stay[second]}

@@ -1,0 +1,120 @@
+"""Processes for a balanced panel of `units` by `nobs` periods. Rows run unit by unit."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from ...estimators._base.types import Floats
+from .arrays import dot, stationary
+from .checked import Covariance, Roots, Variance, Variances, Whole
+from .samples import Samples
+from .series import Process
+
+
+class Panel(Process):
+    """y_nt = x_nt'b_nt + e_nt. Each unit has regressors of its own."""
+
+    panel: ClassVar[bool] = True
+
+    units: Whole = Field(ge=2)
+
+    @property
+    def rows(self) -> int:
+        return self.units * self.nobs
+
+    def draw_regressors(self, rng: Generator, count: int) -> Floats:
+        if self.regressors.file is not None:
+            return self.regressors.draw(rng, count, self.rows, self.k)
+        X = self.regressors.draw(rng, count * self.units, self.nobs, self.k)
+        return X.reshape(count, self.rows, self.k)
+
+    def draw(self, rng: Generator, X: Floats) -> Samples:
+        shape = (len(X), self.units, self.nobs, self.k)
+        paths = np.broadcast_to(np.array(self.start) + self.deviations(rng, len(X)), shape)
+        paths = paths.reshape(X.shape)
+        return Samples(
+            y=dot(X, paths) + self.noise(rng, X),
+            X=X,
+            paths=paths,
+            names=self.regressors.names(self.k),
+            truth=self._repeated(len(X)),
+            unit=np.repeat(np.arange(self.units), self.nobs),
+            time=np.tile(np.arange(self.nobs), self.units),
+        )
+
+
+class RandomUnits(Panel):
+    """b_nt = start + v_n with Var v = dispersion (Swamy)."""
+
+    dispersion: Covariance
+
+    def truth(self) -> dict[str, Any]:
+        own = {"dispersion": np.diag(self._matrix("dispersion")), "mean": self.start}
+        return super().truth() | own
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        return self._vectors(rng, self._matrix("dispersion"), count, self.units, 1)
+
+
+class ErrorComponents(Panel):
+    """The first coefficient has a random effect for each unit and one for each period."""
+
+    dispersion: Variance
+    time_dispersion: Variance = 0.0
+
+    def truth(self) -> dict[str, Any]:
+        rest = [np.nan] * (self.k - 1)
+        own = {key: [getattr(self, key), *rest] for key in ("dispersion", "time_dispersion")}
+        return super().truth() | own | {"mean": self.start}
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        units = np.sqrt(self.dispersion) * self.shocks.draw(rng, count, self.units, 1, 1)
+        periods = np.sqrt(self.time_dispersion) * self.shocks.draw(rng, count, 1, self.nobs, 1)
+        effects: Floats = (units + periods) * np.eye(self.k)[0]
+        return effects
+
+
+class TwoWayEffects(RandomUnits):
+    """b_nt = start + v_n + w_t: unit and time effects on every coefficient (Hsiao)."""
+
+    time_dispersion: Covariance
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"time_dispersion": np.diag(self._matrix("time_dispersion"))}
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        periods = self._vectors(rng, self._matrix("time_dispersion"), count, 1, self.nobs)
+        return super().deviations(rng, count) + periods
+
+
+class Convergent(Panel):
+    """b_nt = m_t + d_nt: a common random walk from m_1 = start, and a stationary AR(1) per unit."""
+
+    transition: Roots
+    drift_variances: Variances
+    unit_drift_variances: Variances
+
+    def truth(self) -> dict[str, Any]:
+        keys = ("transition", "drift_variances", "unit_drift_variances")
+        own = {key: self._each(key) for key in keys}
+        dispersion = own["unit_drift_variances"] / (1 - own["transition"] ** 2)
+        return super().truth() | own | {"dispersion": dispersion, "mean": self.start}
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        common = self._vectors(rng, np.diag(self._each("drift_variances")), count, 1, self.nobs)
+        common[:, :, 0] = 0
+        drift = np.diag(self._each("unit_drift_variances"))
+        own = self._vectors(rng, drift, count * self.units, self.nobs)
+        own = stationary(own, self._each("transition"))
+        both: Floats = common.cumsum(axis=2) + own.reshape(count, self.units, self.nobs, self.k)
+        return both
+
+
+PANELS: dict[str, type[Process]] = {
+    "swamy": RandomUnits,
+    "error_components": ErrorComponents,
+    "hsiao": TwoWayEffects,
+    "convergent": Convergent,
+}

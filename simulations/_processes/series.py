@@ -1,0 +1,332 @@
+"""Processes for one series: y_t = x_t'b_t + e_t, with a law for the coefficients b_t.
+
+Each draws one period more than `nobs`. That period is the target of one-step forecasts.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import BeforeValidator, Field, model_validator
+
+from ...estimators._base.types import Floats
+from .arrays import dot, each_row, stationary, times
+from .checked import (
+    Covariance,
+    Numbers,
+    Roots,
+    Settings,
+    Share,
+    Shocks,
+    Variance,
+    Variances,
+    Whole,
+    covariance,
+    per_column,
+    root,
+)
+from .regressors import Regressors
+from .samples import Samples
+
+MAX_COEFFICIENTS = 50
+MAX_VALUES = 10_000_000  # in the X of one replication
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """b_t = m + d_t with d_t = transition * d_(t-1) + v_t, Var v = drift, and Var e_t = noise."""
+
+    transition: Floats  # (k,)
+    drift: Floats  # (k, k) or (R, k, k)
+    noise: Floats  # broadcasts to (R, T)
+
+
+def _by_kind(value: Any) -> Any:
+    return {"kind": value} if isinstance(value, str) else value
+
+
+class Process(Settings):
+    """What all processes share. By itself it has constant coefficients."""
+
+    panel: ClassVar[bool] = False
+
+    kind: str
+    nobs: Whole = Field(ge=2)
+    start: Numbers = Field(min_length=1, max_length=MAX_COEFFICIENTS)
+    sigma2: Variance = 1.0
+    shocks: Annotated[Shocks, BeforeValidator(_by_kind)] = Field(default_factory=Shocks)
+    regressors: Regressors = Field(default_factory=Regressors)
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        if self.rows * self.k > MAX_VALUES:
+            raise ValueError(
+                f"{self.rows:,} rows by {self.k} coefficients is past the limit of "
+                f"{MAX_VALUES:,} values in one sample. Lower nobs."
+            )
+        self.truth()
+        return self
+
+    @property
+    def k(self) -> int:
+        """The number of coefficients."""
+        return len(self.start)
+
+    @property
+    def rows(self) -> int:
+        """The number of rows in a sample."""
+        return self.nobs
+
+    def canonical(self) -> dict[str, Any]:
+        """A regressor file counts by its values."""
+        return super().canonical() | {"regressors": self.regressors.canonical()}
+
+    def truth(self) -> dict[str, Any]:
+        """Return the true value of each parameter, under the name that estimators give it."""
+        return {"sigma2": self.sigma2}
+
+    def matrices(self) -> dict[str, Floats]:
+        """Return the settings that are covariance matrices, in full."""
+        keys = ("sigma_u", "sigma_v")
+        return {key: self._matrix(key) for key in keys if key in type(self).model_fields}
+
+    def law(self, X: Floats) -> Law | None:
+        """Return the state-space form, if the process has one."""
+        return None
+
+    def draw_regressors(self, rng: Generator, count: int) -> Floats:
+        """Return the regressors of `count` replications."""
+        return self.regressors.draw(rng, count, self.nobs + 1, self.k)
+
+    def draw(self, rng: Generator, X: Floats) -> Samples:
+        """Return a sample for each set of regressors."""
+        paths = each_row(self.start, X.shape[1]) + self.deviations(rng, len(X))
+        paths = np.broadcast_to(paths, X.shape)
+        y = dot(X, paths) + self.noise(rng, X)
+        return Samples(
+            y=y[:, :-1],
+            X=X[:, :-1],
+            paths=paths[:, :-1],
+            names=self.regressors.names(self.k),
+            truth=self._repeated(len(X), initial=self.start) | {"next": paths[:, -1]},
+            X_next=X[:, -1],
+            y_next=y[:, -1],
+        )
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        """Return b_t less `start`, in a shape that broadcasts to (count, nobs + 1, k)."""
+        return np.zeros(self.k)
+
+    def noise(self, rng: Generator, X: Floats) -> Floats:
+        """Return e_t."""
+        return float(np.sqrt(self.sigma2)) * self.shocks.draw(rng, *X.shape[:2])
+
+    def _repeated(self, count: int, **more: Any) -> dict[str, Floats]:
+        truth = self.truth() | more
+        return {name: np.full((count, *np.shape(v)), v, dtype=float) for name, v in truth.items()}
+
+    def _each(self, key: str) -> Floats:
+        return per_column(key, getattr(self, key), self.k)
+
+    def _matrix(self, key: str) -> Floats:
+        return covariance(key, getattr(self, key), self.k)
+
+    def _vectors(self, rng: Generator, variance: Floats, *shape: int) -> Floats:
+        """Return (*shape, k) shocks with that covariance."""
+        shocks, diagonal = self.shocks.draw(rng, *shape, self.k), variance.diagonal()
+        if np.count_nonzero(variance) > np.count_nonzero(diagonal):
+            return times(root(variance), shocks)
+        shocks *= each_row(np.sqrt(diagonal), shape[-1])
+        return shocks
+
+
+class Constant(Process):
+    """b_t = start."""
+
+    def truth(self) -> dict[str, Any]:
+        zeros = np.zeros(self.k)
+        drift = {"gamma": 0.0, "drift_variances": zeros, "weights": zeros + np.inf}
+        return super().truth() | drift | {"mean": self.start}
+
+    def law(self, X: Floats) -> Law:
+        return Law(np.ones(self.k), np.zeros((self.k, self.k)), np.array(self.sigma2))
+
+
+class RandomWalk(Process):
+    """b_t = b_(t-1) + v_t from b_0 = start (Schlicht 2019; Oya 1988)."""
+
+    drift_variances: Variances
+
+    def truth(self) -> dict[str, Any]:
+        drift = self._each("drift_variances")
+        with np.errstate(all="ignore"):
+            weights = np.where(drift > 0, self.sigma2 / drift, np.inf)
+        return super().truth() | {"drift_variances": drift, "weights": weights}
+
+    def law(self, X: Floats) -> Law:
+        return Law(np.ones(self.k), np.diag(self._each("drift_variances")), np.array(self.sigma2))
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        steps = self._vectors(rng, np.diag(self._each("drift_variances")), count, self.nobs + 1)
+        return steps.cumsum(axis=1)
+
+
+class PermanentTransitory(Process):
+    """y_t = x_t'(b_t + u_t) and b_t = b_(t-1) + v_t from b_0 = start (Cooley and Prescott 1976).
+
+    Var u = (1 - gamma) sigma2 sigma_u and Var v = gamma sigma2 sigma_v. The true path is the
+    permanent component b_t.
+    """
+
+    gamma: float = Field(ge=0, le=1)
+    sigma_u: Covariance = Field(default=[[1.0]])
+    sigma_v: Covariance = Field(default=[[1.0]])
+
+    def truth(self) -> dict[str, Any]:
+        drift = np.diag(self._variances()[1])
+        return super().truth() | {"gamma": self.gamma, "drift_variances": drift}
+
+    def law(self, X: Floats) -> Law:
+        transitory, permanent = self._variances()
+        return Law(np.ones(self.k), permanent, dot(X, times(transitory, X)))
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        return self._vectors(rng, self._variances()[1], count, self.nobs + 1).cumsum(axis=1)
+
+    def noise(self, rng: Generator, X: Floats) -> Floats:
+        return dot(X, self._vectors(rng, self._variances()[0], *X.shape[:2]))
+
+    def _variances(self) -> tuple[Floats, Floats]:
+        return (
+            (1 - self.gamma) * self.sigma2 * self._matrix("sigma_u"),
+            self.gamma * self.sigma2 * self._matrix("sigma_v"),
+        )
+
+
+class Stationary(Process):
+    """b_t = start + d_t with d_t = transition * d_(t-1) + v_t, from the stationary variance."""
+
+    transition: Roots
+    drift_variances: Variances
+
+    def truth(self) -> dict[str, Any]:
+        own = {key: self._each(key) for key in ("transition", "drift_variances")}
+        return super().truth() | own | {"mean": self.start}
+
+    def law(self, X: Floats) -> Law:
+        drift = np.diag(self._each("drift_variances"))
+        return Law(self._each("transition"), drift, np.array(self.sigma2))
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        steps = self._vectors(rng, np.diag(self._each("drift_variances")), count, self.nobs + 1)
+        return stationary(steps, self._each("transition"))
+
+
+class RandomCoefficients(Process):
+    """b_t = start + v_t, independent over t, with Var v = dispersion (Hildreth and Houck)."""
+
+    dispersion: Covariance
+
+    def truth(self) -> dict[str, Any]:
+        own = {"dispersion": np.diag(self._matrix("dispersion")), "mean": self.start}
+        return super().truth() | own
+
+    def law(self, X: Floats) -> Law:
+        return Law(np.zeros(self.k), self._matrix("dispersion"), np.array(self.sigma2))
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        return self._vectors(rng, self._matrix("dispersion"), count, self.nobs + 1)
+
+
+class TwoRegimes(Process):
+    """b_t is start in the first regime and start + shift in the second."""
+
+    shift: Numbers
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"shift": self._each("shift")}
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        return self._in_second(rng, count)[..., None] * self._each("shift")
+
+    def _in_second(self, rng: Generator, count: int) -> Floats:
+        raise NotImplementedError
+
+
+class Break(TwoRegimes):
+    """The second regime begins once the share `at` of the sample has passed."""
+
+    at: Share = 0.5
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"at": self._first_rows() / self.nobs}
+
+    def _first_rows(self) -> int:
+        return min(max(round(self.at * self.nobs), 1), self.nobs - 1)
+
+    def _in_second(self, rng: Generator, count: int) -> Floats:
+        return (np.arange(self.nobs + 1) >= self._first_rows()).astype(float)
+
+
+class Mixture(TwoRegimes):
+    """Each period is in the second regime with that probability, independently."""
+
+    probability: Share = 0.5
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"probability": self.probability}
+
+    def _in_second(self, rng: Generator, count: int) -> Floats:
+        return (rng.random((count, self.nobs + 1)) < self.probability).astype(float)
+
+
+class Markov(TwoRegimes):
+    """Each regime lasts another period with its probability `stay`, from the stationary shares."""
+
+    stay: list[Share] = Field(default=[0.9, 0.9], min_length=2, max_length=2)
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"stay_first": self.stay[0], "stay_second": self.stay[1]}
+
+    def _in_second(self, rng: Generator, count: int) -> Floats:
+        leave = 1 - np.array(self.stay)
+        chance = rng.random((count, self.nobs + 1))
+        second = np.empty(chance.shape)
+        second[:, 0] = chance[:, 0] < leave[0] / leave.sum()
+        for t in range(1, self.nobs + 1):
+            second[:, t] = chance[:, t] < np.where(second[:, t - 1], self.stay[1], leave[0])
+        return second
+
+
+class Smooth(Process):
+    """b_t = start + amplitude * f(t / nobs): a sine wave, a line from 0 to 1, or an S-curve."""
+
+    amplitude: Numbers
+    shape: Literal["sine", "linear", "logistic"] = "sine"
+    cycles: float = Field(default=1.0, gt=0, le=1e6)
+
+    def truth(self) -> dict[str, Any]:
+        return super().truth() | {"amplitude": self._each("amplitude")}
+
+    def deviations(self, rng: Generator, count: int) -> Floats:
+        s = np.arange(1, self.nobs + 2) / self.nobs
+        curves = {
+            "sine": np.sin(2 * np.pi * self.cycles * s),
+            "linear": s,
+            "logistic": 1 / (1 + np.exp(-10 * (s - 0.5))),
+        }
+        return np.outer(curves[self.shape], self._each("amplitude"))
+
+
+SERIES: dict[str, type[Process]] = {
+    "constant": Constant,
+    "random_walk": RandomWalk,
+    "permanent_transitory": PermanentTransitory,
+    "stationary": Stationary,
+    "random_coefficients": RandomCoefficients,
+    "break": Break,
+    "mixture": Mixture,
+    "markov": Markov,
+    "smooth": Smooth,
+}

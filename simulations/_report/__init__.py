@@ -1,0 +1,1 @@
+"""A finished study: its stored results, tables, figures and page."""

@@ -1,0 +1,1 @@
+"""Getting the fits done: tasks, workers, the store of finished chunks, and its keys."""

@@ -1,0 +1,62 @@
+"""The key under which an estimator's results in a cell are cached."""
+
+import hashlib
+import json
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from ...estimators._base.registry import MODELS
+from .._competitors.plugins import Plugin
+from .._processes.streams import digest
+from .._spec.contestants import Contestant
+from .._spec.files import FORMAT_VERSION
+from .._spec.grid import Cell
+from .._spec.study import StudySource, function_name, load_study
+
+_HERE = Path(__file__).parents[1]
+# Editing these folders and modules cannot change a stored number, so it refits nothing.
+_PRESENTATION = {
+    "_report",
+    "plot",
+    "style",
+    "measures",
+    "aggregate",
+    "columns",
+    "replay",
+    "progress",
+}
+
+
+def cache_key(cell: Cell, contestant: Contestant, alpha: float) -> str:
+    """Return a hash of the settings and the code, the user's included."""
+    uses_models = isinstance(contestant.use, Plugin) or contestant.use in MODELS
+    process = cell.process.fingerprint if isinstance(cell.process, Plugin) else ""
+    names = () if isinstance(cell.process, Plugin) else cell.process.regressors.names(cell.size[1])
+    settings = (cell.identity, names, contestant.canonical(), alpha)
+    return digest(FORMAT_VERSION, settings, process, code_digest(uses_models or bool(process)))[:24]
+
+
+def study_digest(source: StudySource) -> str:
+    """Check a study, and return a hash that changes whenever any of its results would."""
+    study = load_study(source)
+    keys = [cache_key(cell, c, study.alpha) for cell in study.cells for c in study.contestants]
+    return digest(keys, json.dumps(study.document, default=function_name))[:16]
+
+
+@cache
+def code_digest(with_models: bool) -> str:
+    """Return a hash of the code that computes results, and of the libraries under it."""
+    folders = [_HERE, _HERE.parent / "estimators"][: 1 + with_models]
+    sources = {
+        path.relative_to(_HERE.parent).as_posix(): file_hash(path)
+        for folder in folders
+        for path in folder.rglob("*.py")
+        if _PRESENTATION.isdisjoint((path.parent.name, path.stem))
+    }
+    return digest(sources, [version(name) for name in ("numpy", "scipy", "numba", "llvmlite")])
+
+
+def file_hash(path: Path) -> str:
+    """Return a hash of a text file, whatever its line endings."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

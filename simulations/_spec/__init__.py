@@ -1,0 +1,1 @@
+"""What a study file says: its document, its grid of cells, and its list of estimators."""

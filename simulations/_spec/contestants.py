@@ -1,0 +1,124 @@
+"""An entry of a study's `estimators` list."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from reprlib import repr as brief
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ...estimators._base.errors import InputError, suggest
+from ...estimators._base.registry import MODELS
+from ...estimators._inference.simulated import FEWEST_DRAWS, MOST_DRAWS
+from .._competitors.baselines import BASELINES
+from .._competitors.plugins import Plugin, find_plugin
+from .._processes.checked import Settings, Whole, check
+from .._processes.series import Process
+from .grid import Cell
+
+FROM_PROCESS = "from_process"
+# Arguments that a user's function receives if it has a parameter of that name.
+OFFERED = {"rng", "unit", "time"}
+PANEL_MODELS = ("swamy", "error-components", "hsiao", "convergent")
+_ORDER_FREE = ("ols", "hildreth-houck")
+
+
+class ConstancyTest(Settings):
+    """The options of `test_constancy`. Each replication simulates a null of its own."""
+
+    test: str | None = None
+    coefficient: Any = None
+    draws: Whole = Field(default=199, ge=FEWEST_DRAWS, le=MOST_DRAWS)
+
+
+@dataclass(frozen=True, eq=False)
+class Contestant:
+    """A named estimator with its options."""
+
+    name: str
+    use: str | Plugin
+    options: Mapping[str, Any]
+    test: ConstancyTest | None = None
+
+    def canonical(self) -> dict[str, Any]:
+        """Return all that its results depend on. The name is no part of that."""
+        use = [self.use.label, self.use.fingerprint] if isinstance(self.use, Plugin) else self.use
+        return {"use": use, "options": self.options, "test": self.test and self.test.model_dump()}
+
+    def options_in(self, cell: Cell) -> dict[str, Any]:
+        """Return the options, with the cell's true value wherever one says `from_process`."""
+        return {
+            key: _true_value(key, cell) if value == FROM_PROCESS else value
+            for key, value in self.options.items()
+        }
+
+    def check_against(self, cell: Cell) -> None:
+        """Raise if this estimator cannot be run on that cell's kind of data."""
+        options = self.options_in(cell)
+        if isinstance(self.use, Plugin):
+            return
+        if self.use in BASELINES:
+            check(BASELINES[self.use], options)
+        if isinstance(cell.process, Process):
+            kind = cell.process.kind
+            if self.use in PANEL_MODELS and not cell.process.panel:
+                raise InputError(f"it needs a panel, and {kind} is one series. Use kind: swamy.")
+            if cell.process.panel and self.use not in (*PANEL_MODELS, *_ORDER_FREE):
+                raise InputError(
+                    f"it needs one series, and {kind} is a panel. "
+                    f"Choose from {', '.join([*_ORDER_FREE, *PANEL_MODELS])}."
+                )
+
+
+def read_contestant(entry: Any, folder: Path) -> Contestant:
+    """Check one entry: a name, a function, or keys with `name`, `use` and options."""
+    options = dict(entry) if isinstance(entry, dict) else {"use": entry}
+    if "use" not in options and "name" not in options:
+        raise InputError(f"{brief(entry)} lacks the key use. Write {{use: vc, method: ml}}.")
+    name = options.pop("name", None)
+    use = options.pop("use", name)
+    test = options.pop("test_constancy", False)
+    if callable(use) or (isinstance(use, str) and ":" in use):
+        use = find_plugin(use, folder)
+        use.check_call(("y", "X"), options, OFFERED)
+    elif not isinstance(use, str) or use not in BASELINES | MODELS:
+        if isinstance(entry, dict) and "use" not in entry and options:
+            raise InputError(f"{brief(entry)} lacks the key use, which says what to run. Add it.")
+        raise InputError(
+            f"there is no estimator {brief(use)}. {suggest(use, BASELINES | MODELS)} "
+            "For your own, write module:function."
+        )
+    if name is None:
+        name = use.label if isinstance(use, Plugin) else use
+    if not isinstance(name, str | int | float) or not 0 < len(str(name).strip()) <= 100:
+        raise InputError(f"name={brief(name)} must be text of 1 to 100 characters.")
+    reject_functions(options)
+    if test is False:
+        return Contestant(str(name), use, options)
+    if isinstance(use, str) and use in BASELINES:
+        raise InputError(f"{use} has no test_constancy. Use a model, such as vc.")
+    settings = {} if test is True else {"test": test} if isinstance(test, str) else test
+    reject_functions(settings)
+    return Contestant(str(name), use, options, check(ConstancyTest, settings, "test_constancy"))
+
+
+def reject_functions(value: Any) -> None:
+    """Raise if a setting holds a function, whose code no key would cover."""
+    if callable(value):
+        raise InputError("only use and kind can be functions. Give other settings as plain values.")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            reject_functions(item)
+
+
+def _true_value(key: str, cell: Cell) -> Any:
+    known = dict(cell.settings)
+    if isinstance(cell.process, Process):
+        known = cell.process.model_dump() | cell.process.truth() | cell.process.matrices()
+    if key not in known:
+        raise InputError(f"{key}: {FROM_PROCESS} needs a process with that setting. Give a value.")
+    return known[key].tolist() if isinstance(known[key], np.ndarray) else known[key]
