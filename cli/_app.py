@@ -1,13 +1,9 @@
-"""The driftreg command: its subcommands, and how it reports waiting and failure."""
+"""The driftreg command: its subcommands, and how it reports failure."""
 
-import atexit
-import gc
 import io
-import logging
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -68,15 +64,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a name's letters
             stream.reconfigure(errors="backslashreplace")
-    if argv is None:
-        # Searching freshly imported modules for garbage takes a quarter of a small fit's time.
-        gc.set_threshold(500_000)
-        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
-        with _announcing_compilation():
-            # The arguments are passed so that Windows does not expand the * of a formula.
-            status = app(arguments, prog_name="driftreg", standalone_mode=False)
+        # The arguments are passed so that Windows does not expand the * of a formula.
+        status = app(arguments, prog_name="driftreg", standalone_mode=False)
         sys.stdout.flush()
     except (typer.Abort, KeyboardInterrupt):
         return INTERRUPTED
@@ -101,28 +92,3 @@ def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror and error.filename:
         return f"{error.filename2 or error.filename}: {error.strerror}."
     return str(error)
-
-
-class _Once(logging.Handler):
-    """Show the first record on standard error. One fit may compile several functions."""
-
-    shown = False
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno > logging.INFO or not self.shown:
-            self.shown |= record.levelno == logging.INFO
-            print(record.getMessage(), file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _announcing_compilation() -> Iterator[None]:
-    logger, handler = logging.getLogger("driftreg.compile"), _Once()
-    level = logger.level
-    # Only a person at a terminal needs the wait explained. A script gets errors and warnings alone.
-    logger.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)

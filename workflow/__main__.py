@@ -1,7 +1,6 @@
 """The entry point that the rules call: ``python -m driftreg.workflow STAGE ...``."""
 
 import argparse
-import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -75,7 +74,4 @@ def _chosen(names: list[str], declared: list[str]) -> list[str]:
 if __name__ == "__main__":
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
-    gc.set_threshold(100_000)  # a short job that mostly imports has little to collect
-    status = main()
-    gc.freeze()
-    sys.exit(status)
+    sys.exit(main())

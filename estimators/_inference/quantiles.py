@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._base.types import Floats
-from .._simd.jit import compiled, reordered
+from .._simd.jit import entry, reordered
 
 _CELLS = 1024
 _CLOSE = 0.04  # Halley's step from this near leaves an error of its cube
@@ -43,7 +43,7 @@ def _tail_table(df: float) -> tuple[Floats, Floats]:
     return np.column_stack([value[:-1], slope[:-1], square, cube]), x[:-1]
 
 
-@compiled
+@entry
 def _solve(
     weights: Floats,
     centres: Floats,

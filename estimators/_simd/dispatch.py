@@ -1,14 +1,13 @@
 """Run a routine on many problems, one per SIMD lane."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 
 from .._base.types import Floats
-from .._statespace.filter import Shape
 from . import machine
-from .jit import compiled
-from .machine import call
+from .jit import call, entry, loop, slices
 from .vectors import LANES, Routine
 
 _SHORT = 256  # a lone sample of up to this many rows costs little more in eight lanes than in one
@@ -16,8 +15,8 @@ _MOST_ROOM = 2**22  # numbers per lane, 256 MB for all lanes
 
 
 def run(
-    write: Callable[[Shape, int], Routine],
-    shape: Shape,
+    write: Callable[[Any, int], Routine],
+    shape: Hashable,
     rows: Floats,
     shared: Floats,
     lanes: Floats,
@@ -37,34 +36,41 @@ def run(
     results = np.empty((count, out))
     arrays = tuple(np.ascontiguousarray(a).reshape(len(a), -1) for a in (rows, shared, lanes))
     room = tuple(np.empty((a.shape[1] * (width > 1), width)) for a in (*arrays, results))
-    _run(machine.load(write, shape, width), T, arrays, results, room, np.empty((tape + 1, width)))
+    routine, kept = machine.load(write, shape, width), np.empty((tape + 1, width))
+    for part in slices(count, width):
+        _run(*part, routine.address, T, arrays, results, room, kept, routine.state())
     return results
 
 
-@compiled
+@entry
 def _run(
+    start: int,
+    stop: int,
     address: int,
     T: int,
     arrays: tuple[Floats, ...],
     results: Floats,
     room: tuple[Floats, ...],
     tape: Floats,
+    state: Floats,
 ) -> None:
-    (rows, shared, lanes), width, out = arrays, tape.shape[1], room[3]
-    for first in range(0, len(results), width):
+    width, out, rest = tape.shape[1], room[3], (tape.ctypes.data, state.ctypes.data)
+    for first in range(start, stop, width):
         if width == 1:  # a single lane reads and writes in place
-            sample, common = rows[first % len(rows)], shared[first % len(shared)]
-            call(address, T, sample, common, lanes[first], results[first], tape)
+            rows, shared = arrays[0][first % len(arrays[0])], arrays[1][first % len(arrays[1])]
+            own = rows.ctypes.data, shared.ctypes.data, arrays[2][first].ctypes.data
+            call(address, (T, *own, results[first].ctypes.data, *rest))
             continue
-        _interleave(rows, first, room[0])
-        _interleave(shared, first, room[1])
-        _interleave(lanes, first, room[2])
-        call(address, T, room[0], room[1], room[2], out, tape)
+        for i, array in enumerate(arrays):
+            _interleave(array, first, room[i])
+        own = room[0].ctypes.data, room[1].ctypes.data, room[2].ctypes.data
+        call(address, (T, *own, out.ctypes.data, *rest))
         for lane in range(min(width, len(results) - first)):
             for position in range(len(out)):
                 results[first + lane, position] = out[position, lane]
 
 
+@loop
 def _interleave(values: Floats, first: int, block: Floats) -> None:
     """Give each lane a problem. The last problem fills any spare lanes."""
     if first > 0 and len(values) == 1:

@@ -1,114 +1,161 @@
-"""Run a Python function as machine code, compiled for the kinds of its arguments on first use.
+"""Compile loops with numba, keep them on disk, and let them call the vector routines.
 
-Numba could compile the same functions, but then a first fit takes three times as long, and every
-later process waits for its import. `translate` covers only what the core uses.
+Python calls only the few functions under `entry`. All that they call in turn is under `loop`. With
+NUMBA_DISABLE_JIT=1 both run as plain Python, which checks every index.
 """
 
 import ctypes
-import struct
-from collections.abc import Callable, Hashable
-from functools import cache, wraps
-from itertools import count
+import shutil
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
-import numpy as np
+import numba
+from filelock import FileLock
 from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
 
-from . import machine
+from . import disk
+from .machine import processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_char_p)  # a call through it releases the interpreter lock
-_ELEMENTS = {np.dtype(np.float64): "d", np.dtype(np.int64): "q", np.dtype(np.bool_): "?"}
-# In NumPy's C interface an array starts with its data's address, its rank and its shape's address.
-_DATA, _SHAPE = object.__basicsize__ // 8, object.__basicsize__ // 8 + 2
+Values = TypeVar("Values", bound=tuple[Any, ...])
+
+# As in NumPy, a division by zero gives inf or NaN.
+_njit = partial(numba.njit, error_model="numpy", nogil=True)
+_inner = partial(_njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_lock = threading.Lock()
+_SLICE_SECONDS = 0.1
 
 
-def compiled(function: Function, *, long: bool = False) -> Function:
-    """Compile a function that takes numbers, contiguous arrays and tuples, and returns nothing."""
-
-    @wraps(function)
-    def run(*arguments: Any) -> None:
-        words: list[float] = []
-        entry, pack = _entry(function, _flatten(arguments, words), long)
-        entry(pack(*words))
-
-    return cast(Function, run)
+def loop(function: Function) -> Function:
+    """Compile a function for use inside other compiled ones."""
+    return cast(Function, _inner(function))
 
 
-def vectorised(function: Function) -> Function:
-    """The same for a function with long loops, which repay a compilation twice as slow."""
-    return compiled(function, long=True)
+def inlined(function: Function) -> Function:
+    """The same for a function with one caller. Numba optimises all code again at each level."""
+    return cast(Function, _inner(function, inline="always"))
 
 
 def reordered(function: Function) -> Function:
-    """Let the compiler reorder a function's sums, so that they can use vector instructions."""
-    function.licences = ("reassoc", "contract")  # type: ignore[attr-defined]
-    return function
+    """The same, but its sums may be regrouped, so that they can use vector instructions."""
+    return cast(Function, _inner(function, fastmath={"reassoc", "contract"}))
 
 
-def _flatten(values: tuple[Any, ...], words: list[float]) -> tuple[Any, ...]:
-    """Append a word for each number or array. Return the tuple's class and its parts' kinds."""
-    kinds: list[Hashable] = [type(values)]
-    for value in values:
-        if isinstance(value, np.ndarray):
-            words.append(id(value))
-            kinds.append((value.dtype, value.flags.c_contiguous and value.ndim))
-        elif isinstance(value, tuple):
-            kinds.append(_flatten(value, words))
-        else:
-            words.append(value)
-            kinds.append("d" if isinstance(value, float) else "q")
-    return tuple(kinds)
+def entry(function: Function, *, slow: bool = False) -> Function:
+    """Compile a function on its first call from Python, or load it from the disk."""
+    variants: list[Callable[..., Any]] = []
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        for variant in variants:
+            try:
+                return variant(*arguments)
+            except TypeError:  # it was compiled for other kinds of array
+                continue
+        with _lock:
+            variants.append(_load(function, arguments, slow))
+        return variants[-1](*arguments)
+
+    return function if numba.config.DISABLE_JIT else cast(Function, run)
 
 
-def _letters(kind: Any) -> str:
-    """Return the layout of the words, as `struct` spells it."""
-    if isinstance(kind, str):
-        return kind
-    if isinstance(kind[0], type):
-        return "".join(map(_letters, kind[1:]))
-    if kind[0] not in _ELEMENTS or not kind[1]:
-        raise TypeError("Compiled code takes contiguous arrays of float64, int64 or bool.")
-    return "Q"
+def slow_entry(function: Function) -> Function:
+    """The same for a function whose compilation takes so long that the user is told."""
+    return entry(function, slow=True)
 
 
-@cache
-def _entry(function: Any, kinds: tuple[Any, ...], long: bool) -> tuple[Any, Callable[..., bytes]]:
-    """Return the function's machine code, and what packs its words."""
-    pack = struct.Struct(_letters(kinds)).pack
-    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    address = machine.address(
-        name, kinds, lambda: machine.from_loops(_module(function, kinds), long)
+def slices(count: int, unit: int = 1) -> Iterator[tuple[int, int]]:
+    """Cut a batch into parts that take a moment each, since Ctrl-C cannot stop compiled code."""
+    first, size = 0, unit
+    while first < count:
+        started = time.perf_counter()
+        yield first, min(first + size, count)
+        first += size
+        speedup = _SLICE_SECONDS / (time.perf_counter() - started + 1e-9)
+        size = max(int(size * min(speedup, 8) / unit), 1) * unit
+
+
+def call(routine: int, words: tuple[int, ...]) -> None:
+    """Call a loaded routine on its counts and on the addresses of its contiguous arrays."""
+    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * len(words))(routine)(*words)
+
+
+class _Callee:
+    """An opaque pointer with the type of the function behind it, which a call has to state."""
+
+    def __init__(self, pointer: Any, function_type: Any) -> None:
+        self.get_reference, self.function_type = pointer.get_reference, function_type
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _call_address(_: Any, routine: Any, words: Any) -> Any:
+    def write(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        values = [builder.extract_value(arguments[1], i) for i in range(len(words))]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(_Callee(builder.inttoptr(arguments[0], ir.PointerType()), kind), values)
+
+    return numba.void(routine, words), write
+
+
+overload(call)(lambda routine, words: lambda routine, words: _call_address(routine, words))
+
+
+def borrowed(values: Values) -> Values:
+    """Return a tuple whose arrays count no references. Python must hold on to the originals.
+
+    Counting them at every call of a small function would take a quarter of a search's time.
+    """
+    return values
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _uncounted(_: Any, values: Any) -> Any:
+    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, numba.types.Array):
+            array = cgutils.create_struct_proxy(kind)(context, builder, value=value)
+            array.meminfo = array.meminfo.type(None)
+            return array._getvalue()
+        for i, part in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
+            stripped = strip(context, builder, part, builder.extract_value(value, i))
+            value = builder.insert_value(value, stripped, i)
+        return value
+
+    return values(values), lambda context, builder, _, given: strip(
+        context, builder, values, *given
     )
-    return _ENTRY(address), pack
 
 
-def _module(function: Any, kinds: tuple[Any, ...]) -> Any:
-    """Write a routine that unpacks the words and runs the function."""
-    from .scalars import BYTE, FLOAT, INTEGER, Array
-    from .translate import inline
+overload(borrowed)(lambda values: lambda values: _uncounted(values))
 
-    types, module = {"d": FLOAT, "q": INTEGER, "?": BYTE}, ir.Module()
-    routine = ir.Function(module, ir.FunctionType(ir.VoidType(), [INTEGER.as_pointer()]), "routine")
-    routine.attributes.add("nounwind")
-    builder, places = ir.IRBuilder(routine.append_basic_block()), count()
 
-    def word(words: Any, place: int, kind: Any) -> Any:
-        return builder.load(
-            builder.bitcast(builder.gep(words, [INTEGER(place)]), kind.as_pointer())
-        )
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...], slow: bool) -> Any:
+    """Numba's cache sees only a function's own file, so each version gets a folder of its own."""
+    signature = tuple(map(numba.typeof, arguments))
+    kinds = str(signature), list(_tuple_classes(arguments)), numba.__version__, processor()
+    folder = disk.place(function.__name__, function, _call_address, _uncounted, kinds)
+    if slow and not (folder and any(folder.rglob("*.nbc"))):
+        disk.announce()
+    if folder is None:
+        return _njit(signature)(function)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        with FileLock(folder.with_suffix(".lock")):  # one process compiles, and the others wait
+            try:
+                return _njit(signature, cache=True)(function)
+            except Exception:  # a damaged file fails in many ways; a real fault fails again below
+                shutil.rmtree(folder, ignore_errors=True)
+                return _njit(signature)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
-    def unpack(kind: Any) -> Any:
-        if isinstance(kind, str):
-            return word(routine.args[0], next(places), types[kind])
-        if isinstance(kind[0], type):
-            parts = [unpack(part) for part in kind[1:]]
-            return tuple(parts) if kind[0] is tuple else kind[0](*parts)
-        array = word(routine.args[0], next(places), INTEGER.as_pointer())
-        lengths = word(array, _SHAPE, INTEGER.as_pointer())
-        shape = tuple(word(lengths, axis, INTEGER) for axis in range(kind[1]))
-        return Array(word(array, _DATA, types[_ELEMENTS[kind[0]]].as_pointer()), shape)
 
-    inline(builder, function, unpack(kinds))
-    builder.ret_void()
-    return module
+def _tuple_classes(values: tuple[Any, ...]) -> Iterator[type]:
+    for value in values:
+        if isinstance(value, tuple):
+            yield type(value)
+            yield from _tuple_classes(value)

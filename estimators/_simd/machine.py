@@ -1,4 +1,4 @@
-"""Compile LLVM code for this processor, and load it."""
+"""Compile a vector routine for this processor, and load it."""
 
 import ctypes
 import os
@@ -6,40 +6,44 @@ import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import binding
 
 from .._base.types import Floats
-from .disk import remembered
+from . import disk
 from .vectors import Routine
 
 _engines: list[Any] = []  # machine code lives only as long as its engine
 _lock = threading.RLock()
+_SLOW = 1000  # variables; a routine with more takes several seconds to compile
+
+
+class Loaded(NamedTuple):
+    """A routine that can be called. Its last argument is the address of a fresh `state()`."""
+
+    address: int
+    room: int
+
+    def state(self) -> Floats:
+        """Return memory for the variables that are too many for a thread's stack."""
+        return np.empty(self.room)
 
 
 @cache
-def load(write: Callable[..., Routine], *arguments: Hashable) -> int:
-    """Return the address of the routine `write(*arguments)`."""
-    return address(write.__name__, arguments, lambda: _from_lanes(write(*arguments)))
-
-
-def address(name: str, variant: Hashable, build: Callable[[], bytes]) -> int:
-    """Load the object code that `build` makes, or its copy on disk, and return its address."""
+def load(write: Callable[..., Routine], *arguments: Hashable) -> Loaded:
+    """Return the routine `write(*arguments)`, compiled now or taken from the disk."""
     with _lock:
-        code = remembered(name, (variant, _processor(), binding.llvm_version_info), build)
+        versions = processor(), binding.llvm_version_info
+        path = disk.place(write.__name__, write, arguments, _compile, versions)
+        code = disk.remembered(path and path.with_suffix(".o"), lambda: _compile(write(*arguments)))
         engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target())
         engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
         _engines.append(engine)
-        return int(engine.get_function_address("routine"))
-
-
-def call(routine: int, *arguments: int | Floats) -> None:
-    """Call a loaded routine on counts and contiguous arrays. Compiled code calls it directly."""
-    words = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
-    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * len(words))(routine)(*words)
+        room = ctypes.CFUNCTYPE(ctypes.c_int64)(engine.get_function_address("room"))()
+        return Loaded(int(engine.get_function_address("routine")), room)
 
 
 def assembly(routine: Routine) -> str:
@@ -48,41 +52,8 @@ def assembly(routine: Routine) -> str:
         return str(_target().emit_assembly(_in_registers(routine)))
 
 
-def from_loops(code: Any, long: bool) -> bytes:
-    """Return the object code of ordinary loops. Only `long` ones repay unrolling and vectors."""
-    module, target = _parsed(code), _target()
-    module.verify()
-    options = binding.create_pipeline_tuning_options(2)
-    options.loop_vectorization = options.loop_unrolling = options.loop_interleaving = long
-    passes = binding.create_pass_builder(target, options)
-    passes.getModulePassManager().run(module, passes)
-    return bytes(target.emit_object(module))
-
-
-def _from_lanes(routine: Routine) -> bytes:
-    # A huge routine that runs once per fit would never repay its optimisation.
-    effort = 0 if routine.variables > 1000 and not routine.searches else 2
-    return bytes(_target(effort).emit_object(_in_registers(routine)))
-
-
-def _in_registers(routine: Routine) -> Any:
-    module = _parsed(routine.module)
-    if not routine.large:
-        passes = binding.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        options = binding.create_pipeline_tuning_options()
-        passes.run(module, binding.create_pass_builder(_target(), options))
-    return module
-
-
-def _parsed(code: Any) -> Any:
-    module = binding.parse_assembly(str(code))
-    module.triple, module.data_layout = binding.get_process_triple(), str(_target().target_data)
-    return module
-
-
 @cache
-def _processor() -> tuple[str, str, str]:
+def processor() -> tuple[str, str, str]:
     """Return the target. Numba's two variables choose another processor than this machine's."""
     if name := os.environ.get("NUMBA_CPU_NAME"):
         return binding.get_process_triple(), name, os.environ.get("NUMBA_CPU_FEATURES", "")
@@ -92,9 +63,26 @@ def _processor() -> tuple[str, str, str]:
     return binding.get_process_triple(), binding.get_host_cpu_name(), features
 
 
-def _target(effort: int = 2) -> Any:
+def _compile(routine: Routine) -> bytes:
+    if routine.variables > _SLOW:
+        disk.announce()
+    return bytes(_target().emit_object(_in_registers(routine)))
+
+
+def _in_registers(routine: Routine) -> Any:
+    module = binding.parse_assembly(str(routine.module))
+    module.triple, module.data_layout = binding.get_process_triple(), str(_target().target_data)
+    if not routine.large:
+        passes = binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        options = binding.create_pipeline_tuning_options()
+        passes.run(module, binding.create_pass_builder(_target(), options))
+    return module
+
+
+def _target() -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    triple, cpu, features = _processor()
+    triple, cpu, features = processor()
     target = binding.Target.from_triple(triple)
-    return target.create_target_machine(cpu=cpu, features=features, opt=effort, jit=True)
+    return target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)

@@ -9,13 +9,14 @@ on its neighbours.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
 
 LANES = 8
+_ON_STACK = 200  # variables
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
 
@@ -106,21 +107,19 @@ class Variable(Vector):
     """A vector that keeps its value from one pass of a loop to the next."""
 
     def __init__(self, code: Routine, start: Vector | float = 0.0) -> None:
-        with code.builder.goto_entry_block():
-            self.code, self._slot = code, code.builder.alloca(code.doubles)
-        code.variables += 1
+        self.code, self._slot = code, code.new_slot()
         self.set(start)
 
     @property
     def value(self) -> Any:
-        return self.code.builder.load(self._slot)
+        return self.code.builder.load(self._slot(), typ=self.code.doubles)
 
     def now(self) -> Vector:
         """Return the present value, which a later `set` leaves alone."""
         return Vector(self.code, self.value)
 
     def set(self, value: Vector | float) -> None:
-        self.code.builder.store(self._operand(value), self._slot)
+        self.code.builder.store(self._operand(value), self._slot())
         self.code.pause()
 
 
@@ -145,7 +144,7 @@ class Memory:
         offset = builder.mul(
             _INT64(index) if isinstance(index, int) else index, _INT64(stride * width)
         )
-        return Memory(self.code, builder.gep(self._pointer, [offset]), self._common)
+        return Memory(self.code, self.code.offset(self._pointer, offset), self._common)
 
     def read(self, count: int) -> list[Vector]:
         """Read the first `count` positions."""
@@ -159,43 +158,64 @@ class Memory:
     def __getitem__(self, position: int) -> Vector:
         code, builder = self.code, self.code.builder
         if not self._common:
-            return Vector(code, builder.load(self._address(position), align=8))
-        number = builder.load(builder.gep(self._pointer, [_INT64(position)]))
+            return Vector(code, builder.load(self._address(position), align=8, typ=code.doubles))
+        number = builder.load(code.offset(self._pointer, _INT64(position)), typ=_DOUBLE)
         blank = ir.Constant(code.doubles, ir.Undefined)
         first = builder.insert_element(blank, number, _INT32(0))
         zeros = ir.Constant(ir.VectorType(_INT32, code.width), [0] * code.width)
         return Vector(code, builder.shuffle_vector(first, blank, zeros))
 
     def _address(self, position: int) -> Any:
-        first = self.code.builder.gep(self._pointer, [_INT64(position * self.code.width)])
-        return self.code.builder.bitcast(first, self.code.doubles.as_pointer())
+        return self.code.offset(self._pointer, _INT64(position * self.code.width))
 
 
 class Routine:
-    """A function of some counts and arrays, being written. `common` arrays serve all lanes."""
+    """A function of some counts and arrays, being written. `common` arrays serve all lanes.
+
+    A last array holds the variables of a large routine, since a thread's stack may be small.
+    """
 
     def __init__(
         self, arrays: int, *, counts: int = 1, common: int = 0, width: int = LANES
     ) -> None:
         self.width, self.doubles = width, ir.VectorType(_DOUBLE, width)
         self.module = ir.Module()
-        arguments = [_INT64] * counts + [_DOUBLE.as_pointer()] * arrays
+        arguments = [_INT64] * counts + [ir.PointerType()] * (arrays + 1)
         function = ir.Function(self.module, ir.FunctionType(ir.VoidType(), arguments), "routine")
         function.attributes.add("nounwind")
         function.attributes.alignstack = 64  # or every spilled vector straddles two cache lines
-        self.counts, pointers = function.args[:counts], function.args[counts:]
+        self.counts, (*pointers, state) = function.args[:counts], function.args[counts:]
         self.count = self.counts[0]
-        for pointer in pointers:
+        for pointer in (*pointers, state):
             pointer.add_attribute("noalias")
         self.arrays = [Memory(self, pointer, i < common) for i, pointer in enumerate(pointers)]
         self.builder = ir.IRBuilder(function.append_basic_block())
+        gap = self.builder.and_(self.builder.neg(self.builder.ptrtoint(state, _INT64)), _INT64(63))
+        self._state = self.builder.gep(state, [gap], source_etype=ir.IntType(8))  # aligned
         self.variables = self._stores = 0
-        self.searches = common > 0  # lanes that share their data are candidates in a search
 
     @property
     def large(self) -> bool:
         """Whether there are so many variables that they are better kept in memory."""
-        return self.variables > 200
+        return self.variables > _ON_STACK
+
+    def new_slot(self) -> Callable[[], Any]:
+        """Return what gives a new variable's address, on the stack or else in the last array."""
+        self.variables += 1
+        if self.large:
+            place = _INT64((self.variables - _ON_STACK - 1) * self.width)
+            return lambda: self.offset(self._state, place)
+        with self.builder.goto_entry_block():
+            slot = self.builder.alloca(self.doubles)
+        return lambda: slot
+
+    def hold(self, vector: Vector) -> Vector:
+        """Keep one of many values that are needed much later. They would spill onto the stack."""
+        return Variable(self, vector) if self.large else vector
+
+    def offset(self, pointer: Any, doubles: Any) -> Any:
+        """Return the address that lies so many numbers beyond `pointer`."""
+        return self.builder.gep(pointer, [doubles], source_etype=_DOUBLE)
 
     def pause(self) -> None:
         """Now and then break a large routine with a branch that is never taken.
@@ -252,6 +272,9 @@ class Routine:
             yield
 
     def finish(self) -> Routine:
-        """End the function."""
+        """End the function, and add one that tells the size of its last array."""
         self.builder.ret_void()
+        room = ir.Function(self.module, ir.FunctionType(_INT64, []), "room")
+        size = max(self.variables - _ON_STACK, 0) * self.width + 8
+        ir.IRBuilder(room.append_basic_block()).ret(_INT64(size))
         return self

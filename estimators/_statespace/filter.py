@@ -77,17 +77,17 @@ class Filter:
         k, self.code, self.shape = shape.k, code, shape
         self.rows, self.shared, lanes = code.arrays[:3]
         self.r, self.phi = lanes[0], lanes.at(1 + k).read(k)
-        self.Q = {
-            (i, j): lanes[1 + i] * self._shared(1, i, j)
-            for i in range(k)
-            for j in range(0 if shape.correlated else i, i + 1)
-        }
         carried = range(k if means else 0)
         self.a = [Variable(code) for _ in carried]
         self.A = [[Variable(code, self._shared(0, i, j)) for j in carried] for i in carried]
         self.P = symmetric(code, k)
         self.S = (blank_factors if shape.decays else symmetric)(code, k + 1 if means else 0)
         self.total = Total(code, k) if shape.criterion == "average" else None
+        self.Q = {
+            (i, j): code.hold(lanes[1 + i] * self._shared(1, i, j))
+            for i in range(k)
+            for j in range(0 if shape.correlated else i, i + 1)
+        }
         for (i, j), q in self.Q.items():
             if shape.stationary:
                 self.P[i][j].set(q / (1 - self.phi[i] * self.phi[j]))
@@ -151,7 +151,7 @@ class Filter:
 
     def move_both_sides(self, M: Matrix, *, transposed: bool = False) -> None:
         """Replace a symmetric M by Phi M Phi', or by Phi' M Phi."""
-        half = [self.move(row, transposed=transposed) for row in M]
+        half = [list(map(self.code.hold, self.move(row, transposed=transposed))) for row in M]
         for i, column in enumerate(zip(*half, strict=True)):
             for j, moved in enumerate(self.move(column, transposed=transposed)[: i + 1]):
                 M[i][j].set(moved)

@@ -4,10 +4,12 @@ import math
 
 from .._base.rivals import RIVAL_GAP
 from .._base.types import Floats
+from .._simd.jit import loop
 
 KEPT = 8
 
 
+@loop
 def is_known(hills: Floats, point: Floats, value: float, m: int, T: int) -> bool:
     """Whether `point` lies just below one of the `hills`."""
     for i in range(len(hills)):
@@ -16,6 +18,7 @@ def is_known(hills: Floats, point: Floats, value: float, m: int, T: int) -> bool
     return False
 
 
+@loop
 def record(hills: Floats, point: Floats, value: float, m: int, T: int) -> None:
     """Put a maximum in the place of its twin, or else of the worst hill, if it is better."""
     n, place = len(point), 0
@@ -31,6 +34,7 @@ def record(hills: Floats, point: Floats, value: float, m: int, T: int) -> None:
         hills[place, n] = value
 
 
+@loop
 def contenders(hills: Floats, value: float) -> int:
     """Count the hills that are nearly as good as `value`. Where there are many, more may hide."""
     count = 0
@@ -39,6 +43,7 @@ def contenders(hills: Floats, value: float) -> int:
     return max(count, 1)
 
 
+@loop
 def near(point: Floats, other: Floats, m: int, T: int) -> bool:
     """Whether the variances' shares and the transitions all agree roughly."""
     total = other_total = 0.0

@@ -122,7 +122,7 @@ def _other_variances(state: Filter) -> Vector:
 
 def _total_pivots(total: Total, L: Matrix, pivots: list[Vector]) -> list[Vector]:
     """Return the pivots of Var(sum of b_t) = D + B S^-1 B', given the factors of S."""
-    solved = [substitute(L, row) for row in total.B]
+    solved = [list(map(total.count.code.hold, substitute(L, row))) for row in total.B]
     for i, row in enumerate(solved):
         scaled = [element / pivot for element, pivot in zip(row, pivots, strict=True)]
         for j in range(i + 1):

@@ -1,11 +1,13 @@
 """The points that a search tries next, given the best so far. Each function returns their count."""
 
 from .._base.types import Floats
+from .._simd.jit import loop
 from .newton import copy
 from .objective import Layout
 from .scan import Plan
 
 
+@loop
 def releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
     """List the points where one zero variance takes each value of `line`."""
     count = 0
@@ -17,6 +19,7 @@ def releases(point: Floats, m: int, line: Floats, trials: Floats) -> int:
     return count
 
 
+@loop
 def exchanges(point: Floats, m: int, trials: Floats) -> int:
     """List the points where one variance is dropped, or handed to another."""
     count = 0
@@ -30,6 +33,7 @@ def exchanges(point: Floats, m: int, trials: Floats) -> int:
     return count
 
 
+@loop
 def retunings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
     """List a grid over each estimated transition and its coefficient's variance."""
     count, ceiling = 0, 2 - 2 * layout.margin
@@ -44,6 +48,7 @@ def retunings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
     return count
 
 
+@loop
 def pairings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
     """List points where two coefficients swap their dynamics, or share a transition."""
     count, m = 0, layout.components
@@ -62,6 +67,7 @@ def pairings(point: Floats, layout: Layout, plan: Plan, trials: Floats) -> int:
     return count
 
 
+@loop
 def mutation(hill: Floats, pattern: Floats, m: int, trials: Floats) -> int:
     """List one point: the `pattern`, with each negative element taken from the `hill`."""
     largest = 1e-300

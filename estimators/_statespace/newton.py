@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats, Ints
+from .._simd.jit import loop
 from .._simd.vectors import LANES
 from .hills import is_known
 from .objective import Objective, evaluate
@@ -36,7 +37,6 @@ class Scratch(NamedTuple):
     step: Floats  # (n,)
     previous: Floats  # (n,)
     moving: Ints  # (n,)
-    strides: Floats = STRIDES
 
 
 def scratch(n: int) -> Scratch:
@@ -48,12 +48,14 @@ def scratch(n: int) -> Scratch:
     return Scratch(points, values, offset, shift, gradient, hessian, factor, step, previous, moving)
 
 
+@loop
 def copy(point: Floats, target: Floats) -> None:
     """Copy one point over another."""
     for j in range(len(point)):
         target[j] = point[j]
 
 
+@loop
 def climb(
     objective: Objective, room: Scratch, point: Floats, hills: Floats, cutoff: float
 ) -> tuple[int, float]:
@@ -68,7 +70,7 @@ def climb(
     spacing = min(max(noise ** (1 / 3), 1e-4), 3e-3)
     for j in range(n):
         room.offset[j] = 1 / T if j >= m else 10 / (T * T)
-    pivot, value, reach, cautious = 0, math.inf, 1.0, False
+    pivot, value, reach, cautious = np.int64(0), math.inf, 1.0, False
     trusted = False  # whether the last step was taken without looking
     for _ in range(_MOST_STEPS):
         pivot = _normalise(point, room.offset, m, pivot)
@@ -93,9 +95,9 @@ def climb(
                 return ABANDONED, value
             continue
         for lane in range(LANES):
-            stride = room.strides[lane] * min(1.0, 2.0 / length) * reach
+            stride = STRIDES[lane] * min(1.0, 2.0 / length) * reach
             _advance(room, stride, m, ceiling, room.points[lane])
-        evaluate(objective, room.points, LANES, room.values)
+        evaluate(objective, room.points, len(STRIDES), room.values)
         best = 0
         for lane in range(LANES):
             if room.values[0, lane] < room.values[0, best]:
@@ -113,11 +115,13 @@ def climb(
     return UNFINISHED, value
 
 
+@loop
 def _sharpest(T: int) -> int:
     """Return more than the curvature that T rows can give a variance."""
     return 50 + 8 * T
 
 
+@loop
 def _verdict(room: Scratch, m: int, pivot: int, T: int) -> int:
     """Beside a singularity rounding error can feign an optimum, but one that is too sharp."""
     for j in range(m):
@@ -126,6 +130,7 @@ def _verdict(room: Scratch, m: int, pivot: int, T: int) -> int:
     return CONVERGED
 
 
+@loop
 def _normalise(point: Floats, offset: Floats, m: int, pivot: int) -> int:
     """Scale the variances so that the pivot, which is the largest or nearly so, is 1."""
     for j in range(m):
@@ -138,6 +143,7 @@ def _normalise(point: Floats, offset: Floats, m: int, pivot: int) -> int:
     return pivot
 
 
+@loop
 def _differentiate(
     objective: Objective, room: Scratch, point: Floats, pivot: int, spacing: float, ceiling: float
 ) -> float:
@@ -195,6 +201,7 @@ def _differentiate(
     return float(f[0])
 
 
+@loop
 def _direction(
     room: Scratch, point: Floats, m: int, pivot: int, ceiling: float, tolerance: float
 ) -> tuple[bool, float, float]:
@@ -247,6 +254,7 @@ def _direction(
     return damping == 0, length, gain
 
 
+@loop
 def _advance(room: Scratch, stride: float, m: int, ceiling: float, out: Floats) -> None:
     """Write the point that lies `stride` steps from `previous`, projected onto the bounds."""
     for j in range(len(out)):

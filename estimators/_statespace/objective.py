@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats, Ints
-from .._simd.machine import call
+from .._simd.jit import call, loop
 from .._simd.vectors import LANES
 
 # With columns of unit size, this keeps the collapsed P near 1, where its updates lose no digits.
@@ -24,6 +24,7 @@ class Layout(NamedTuple):
     """How a point becomes (r, q_1, ..., q_k) and phi. It is the same for all samples."""
 
     kernel: int  # address
+    state: Floats  # the memory that it needs
     components: int  # m
     source: Ints  # (1 + k,): the component behind each variance
     factor: Floats  # (1 + k,): what multiplies it; 0 for a variance held at zero
@@ -53,11 +54,13 @@ def workspace(k: int) -> tuple[Floats, Floats, Floats]:
     return np.zeros((1 + 2 * k, LANES)), np.zeros((4, LANES)), np.zeros((2, k, k))
 
 
+@loop
 def objective_of(layout: Layout, rows: Floats, shared: Floats, df: float, size: float) -> Objective:
     """Return one sample's objective."""
     return Objective(layout, rows, shared, df, size, _leading_rows(rows, layout.squares))
 
 
+@loop
 def _leading_rows(rows: Floats, room: Floats) -> int:
     """Count the first rows after which every eigenvalue of X'X is large enough, or else all."""
     sums, L, k, done = room[0], room[1], room.shape[1], 0
@@ -76,6 +79,7 @@ def _leading_rows(rows: Floats, room: Floats) -> int:
     return done
 
 
+@loop
 def _is_definite(matrix: Floats, L: Floats) -> bool:
     for i in range(len(matrix)):
         for j in range(i + 1):
@@ -88,10 +92,16 @@ def _is_definite(matrix: Floats, L: Floats) -> bool:
     return True
 
 
+@loop
 def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -> None:
     """Write each point's criterion (inf where singular) and scale to the two rows of `values`."""
     layout, rows, shared, df, size, lead = objective
     lanes, out, k, m = layout.lanes, layout.out, shared.shape[1], layout.components
+    data, results = (
+        (rows.ctypes.data, shared.ctypes.data),
+        (out.ctypes.data, layout.state.ctypes.data),
+    )
+    words = (len(rows), lead, *data, lanes.ctypes.data, *results)
     for i in range(k):
         for lane in range(LANES):
             lanes[1 + k + i, lane] = shared[2 * k + i, i]
@@ -105,7 +115,7 @@ def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -
             for lane in range(used):
                 distance = points[first + lane, m + j] + layout.margin
                 lanes[1 + k + layout.estimated[j], lane] = 1.0 - distance
-        call(layout.kernel, len(rows), lead, rows, shared, lanes, out)
+        call(layout.kernel, words)
         for lane in range(used):
             if layout.pinned < 0:
                 scale, value = out[1, lane] / df, out[0, lane] + df * out[2, lane]
@@ -120,6 +130,7 @@ def evaluate(objective: Objective, points: Floats, count: int, values: Floats) -
             values[1, first + lane] = scale
 
 
+@loop
 def restraint(design: float, T: int, k: int) -> float:
     """Return a slight penalty for transitions that leave the initial state almost unidentified.
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.types import Floats
 from .._simd import dispatch
-from .._simd.jit import compiled
+from .._simd.jit import entry, loop
 from . import smoother
 from .problem import Problem
 
@@ -57,7 +57,7 @@ def one_sided(
     )
 
 
-@compiled
+@entry
 def _least_squares(
     rows: Floats, A: Floats, room: Floats, shift: Floats, errors: Floats, standardised: Floats
 ) -> None:
@@ -93,6 +93,7 @@ def _least_squares(
                     shift[t, c] = math.nan
 
 
+@loop
 def _floor(vector: Floats, k: int) -> float:
     largest = 0.0
     for j in range(k):

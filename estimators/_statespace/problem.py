@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.types import Bools, Floats, Ints
 from .._simd import machine
+from .._simd.jit import slices
 from . import hills, likelihood, newton, ridge, scan, search
 from .filter import Criterion, Shape
 from .objective import Layout, workspace
@@ -127,17 +128,23 @@ class Problem:
 
     def evaluate(self, points: Floats, *, marginal: bool = True) -> tuple[Floats, Floats]:
         """Return the log likelihood and scale (R, N) at points (R, N, n); -inf where singular."""
-        values = np.empty((len(points), 2, points.shape[1]))
-        arguments = self._arguments(marginal and self.marginal, False)
-        search.evaluate_each(*arguments, np.array(points, float, order="C"), values)
+        values = self._criteria(points, marginal and self.marginal, False)
         return self.log_likelihood(values[:, 0].T).T, values[:, 1]
 
     def is_restrained(self, point: Floats) -> Bools:
         """Whether the search's `objective.restraint` is in force at each sample's point (R, n)."""
-        points, values = np.array(point[:, None]), np.empty((2, len(point), 2, 1))
-        for restrained, out in zip((False, True), values, strict=True):
-            search.evaluate_each(*self._arguments(False, restrained), points, out)
-        return np.asarray(values[1, :, 0, 0] > values[0, :, 0, 0] + 1e-3)
+        free, held = (self._criteria(point[:, None], False, on)[:, 0, 0] for on in (False, True))
+        return np.asarray(held > free + 1e-3)
+
+    def _criteria(self, points: Floats, marginal: bool, restrained: bool) -> Floats:
+        values, points = (
+            np.empty((len(points), 2, points.shape[1])),
+            np.array(points, float, order="C"),
+        )
+        arguments = self._arguments(marginal, restrained)
+        for part in slices(len(points)):
+            search.evaluate_each(*part, *arguments, points, values)
+        return values
 
     def at(self, point: Floats) -> Optimum:
         """Return the fit at given points (R, n), with only the scale estimated."""
@@ -162,16 +169,11 @@ class Problem:
             best[:, :m] = replace(self, Phi=None, estimated=self.estimated[:0]).maximise().point
             best[:, m:] = 0.0
         found = np.full((R, hills.KEPT, n + 1), np.inf)
-        search.search_each(
-            *self._arguments(self.marginal, self.estimates_decay),
-            self.samples.usable,
-            plan,
-            self._may_have_poles(),
-            search.Room(newton.scratch(n), ridge.frame(n), np.empty(n), trials, values),
-            best,
-            found,
-            results,
-        )
+        arguments = self._arguments(self.marginal, self.estimates_decay)
+        rules = self.samples.usable, plan, self._may_have_poles()
+        room = search.Room(newton.scratch(n), ridge.frame(n), np.empty(n), trials, values)
+        for part in slices(R):
+            search.search_each(*part, *arguments, *rules, room, best, found, results)
         best[np.isnan(results[:, 0])] = np.nan
         llf = self.log_likelihood(results[:, 0])
         if self.estimates_decay:  # without the restraint
@@ -201,8 +203,10 @@ class Problem:
     def _arguments(
         self, marginal: bool, restrained: bool
     ) -> tuple[Layout, Floats, Floats, Floats, Floats]:
+        kernel = machine.load(likelihood.likelihood, self.shape, self.estimates_decay)
         layout = Layout(
-            machine.load(likelihood.likelihood, self.shape, self.estimates_decay),
+            kernel.address,
+            kernel.state(),
             self.components,
             self.source,
             self.factor,

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
+from .._simd.jit import loop
 from .._simd.vectors import LANES
 from .hills import is_known
 from .newton import ABANDONED, CONVERGED, FAILED, STRIDES, UNFINISHED
@@ -37,7 +38,6 @@ class Frame(NamedTuple):
     before: Floats  # (n,): the gradient before the last step
     step: Floats  # (n,)
     move: Floats  # (n,): the step in u
-    strides: Floats = STRIDES
 
 
 def frame(n: int) -> Frame:
@@ -47,6 +47,7 @@ def frame(n: int) -> Frame:
     return Frame(points, values, u, np.zeros((n, n)), gradient, before, step, move)
 
 
+@loop
 def follow(
     objective: Objective, room: Frame, point: Floats, hills: Floats, cutoff: float
 ) -> tuple[int, float]:
@@ -54,7 +55,7 @@ def follow(
 
     The climb is abandoned when it nears one of the `hills`, or levels off above `cutoff`.
     """
-    n, pivot, value, calm = len(point), -1, math.inf, 0
+    n, pivot, value, calm = len(point), np.int64(-1), math.inf, 0
     m, T = objective.layout.components, len(objective.rows)
     for _ in range(_MOST_STEPS):
         if _is_outgrown(point, m, pivot):
@@ -77,6 +78,7 @@ def follow(
     return UNFINISHED, value
 
 
+@loop
 def _is_outgrown(point: Floats, m: int, pivot: int) -> bool:
     outgrown = pivot < 0
     for j in range(m):
@@ -84,6 +86,7 @@ def _is_outgrown(point: Floats, m: int, pivot: int) -> bool:
     return outgrown
 
 
+@loop
 def _begin(objective: Objective, room: Frame, point: Floats) -> int:
     """Set up u and Z at `point`, and return the variance that is held."""
     m, n, T = objective.layout.components, len(point), len(objective.rows)
@@ -95,7 +98,7 @@ def _begin(objective: Objective, room: Frame, point: Floats) -> int:
     for j in range(n):
         if j < m:
             point[j] /= size
-            room.u[j] = math.log(T * math.sqrt(point[j]) + math.sqrt(T * T * point[j] + 1))
+            room.u[j] = math.asinh(T * math.sqrt(point[j]))
         else:
             room.u[j] = math.asin(math.sqrt(min(point[j] / ceiling, 1.0)))
         room.step[j] = 0.0
@@ -104,6 +107,7 @@ def _begin(objective: Objective, room: Frame, point: Floats) -> int:
     return pivot
 
 
+@loop
 def _place(
     objective: Objective, u: Floats, direction: Floats, length: float, pivot: int, out: Floats
 ) -> None:
@@ -118,6 +122,7 @@ def _place(
             out[j] = 1.0 if j == pivot else ((grown - 1 / grown) / (2 * T)) ** 2
 
 
+@loop
 def _differentiate(
     objective: Objective, room: Frame, pivot: int, spacing: float
 ) -> tuple[float, int]:
@@ -147,6 +152,7 @@ def _differentiate(
     return float(f[0]), saddle
 
 
+@loop
 def _update(room: Frame, free: int) -> None:
     """Make Z agree with the change in the gradient over the last step."""
     s, g, sy, ss, sg = room.step, room.gradient, 0.0, 0.0, 0.0
@@ -166,6 +172,7 @@ def _update(room: Frame, free: int) -> None:
                 room.Z[i, j] -= share * room.move[j]
 
 
+@loop
 def _direction(room: Frame, free: int, saddle: int) -> float:
     """Fill in the step and the move, and return the gain that they promise."""
     gain = 0.0
@@ -181,6 +188,7 @@ def _direction(room: Frame, free: int, saddle: int) -> float:
     return gain
 
 
+@loop
 def _search_line(
     objective: Objective, room: Frame, pivot: int, value: float, point: Floats
 ) -> float:
@@ -190,17 +198,17 @@ def _search_line(
         length = max(length, abs(room.move[j]))
     for _ in range(3):
         for lane in range(LANES):
-            stride = room.strides[lane] / length
+            stride = STRIDES[lane] / length
             _place(objective, room.u, room.move, stride, pivot, room.points[lane])
-        evaluate(objective, room.points, LANES, room.values)
+        evaluate(objective, room.points, len(STRIDES), room.values)
         best = 0
         for lane in range(LANES):
             if f[lane] < f[best]:
                 best = lane
         if f[best] < value:
             for j in range(len(point)):
-                room.step[j] *= room.strides[best] / length
-                room.move[j] *= room.strides[best] / length
+                room.step[j] *= STRIDES[best] / length
+                room.move[j] *= STRIDES[best] / length
                 room.u[j] += room.move[j]
                 point[j] = room.points[best, j]
             return float(f[best])

@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.rivals import RIVAL_GAP
 from .._base.types import Bools, Floats
-from .._simd.jit import compiled
+from .._simd.jit import borrowed, entry, inlined, loop, slow_entry
 from . import moves
 from .hills import contenders, near, record
 from .newton import CONVERGED, FAILED, STALLED, UNFINISHED, Scratch, climb, copy
@@ -13,7 +15,8 @@ from .objective import Layout, Objective, evaluate, objective_of
 from .ridge import Frame, follow
 from .scan import Plan
 
-_SCAN, _NESTED, _RELEASE, _EXCHANGE, _RETUNE, _PAIR, _EXPLORE = range(7)
+# Numba would compile a function again for each Python integer that is passed to it as a constant.
+_SCAN, _NESTED, _RELEASE, _EXCHANGE, _RETUNE, _PAIR, _EXPLORE = np.arange(7)
 _TIE = 1e-8
 
 
@@ -27,8 +30,10 @@ class Room(NamedTuple):
     values: Floats  # (2, N + 1)
 
 
-@compiled
+@entry
 def evaluate_each(
+    first: int,
+    stop: int,
     layout: Layout,
     rows: Floats,
     shared: Floats,
@@ -38,13 +43,15 @@ def evaluate_each(
     values: Floats,
 ) -> None:
     """Evaluate each sample at its own points (R, N, n), into `values` (R, 2, N)."""
-    for s in range(len(rows)):
+    for s in range(first, stop):
         objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
         evaluate(objective, points[s], points.shape[1], values[s])
 
 
-@compiled
+@slow_entry
 def search_each(
+    first: int,
+    stop: int,
     layout: Layout,
     rows: Floats,
     shared: Floats,
@@ -64,16 +71,18 @@ def search_each(
     For a `regular` sample, only a point where the climb converged counts. That passes over places
     where a likelihood grows without bound.
     """
-    for s in range(len(rows)):
+    for s in range(first, stop):
         if not usable[s]:
             continue
         objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
-        results[s, 2] = _search(objective, plan, regular[s], room, best[s], hills[s])
+        objective, rules, lent, point, own = borrowed((objective, plan, room, best[s], hills[s]))
+        results[s, 2] = _search(objective, rules, regular[s], lent, point, own)
         if results[s, 2] != FAILED:
             _settle(objective, best[s], room.trials, room.values)
             results[s, 0], results[s, 1] = room.values[0, 0], room.values[1, 0]
 
 
+@inlined
 def _search(
     objective: Objective, plan: Plan, regular: bool, room: Room, point: Floats, hills: Floats
 ) -> int:
@@ -82,7 +91,7 @@ def _search(
     f, queue, start = room.values[0], room.values[1], trials[len(trials) - 1]
     copy(point, room.nested)
     value, outcome, stage = math.inf, FAILED, _SCAN
-    explored = returns = 0  # the patterns tried, and how many of them led back to `point`
+    explored = returns = np.int64(0)  # the patterns tried, and how many of them led back to `point`
     while stage < _EXPLORE or (
         explored < len(plan.patterns) and returns < plan.returns * contenders(hills, value)
     ):
@@ -115,12 +124,13 @@ def _search(
         if outcome == FAILED:
             break
         if stage > _NESTED and value < before - 1e-4:
-            stage, returns = _RELEASE, 0
+            stage, returns = _RELEASE, np.int64(0)
         elif stage < _EXPLORE:
             stage += 1
     return outcome
 
 
+@loop
 def _candidates(
     stage: int, layout: Layout, plan: Plan, point: Floats, hills: Floats, turn: int, room: Room
 ) -> int:
@@ -146,6 +156,7 @@ def _candidates(
     return moves.mutation(point if on_best else hill, plan.patterns[turn], m, trials)
 
 
+@inlined
 def _ascend(
     objective: Objective,
     plan: Plan,
@@ -164,6 +175,7 @@ def _ascend(
     return follow(objective, room.ridge, point, hills, cutoff)
 
 
+@loop
 def _nears_pole(objective: Objective, room: Scratch, point: Floats, value: float) -> bool:
     """Whether shrinking the smallest variances helps. Beside a pole, rounding feigns optima."""
     m = objective.layout.components
@@ -179,6 +191,7 @@ def _nears_pole(objective: Objective, room: Scratch, point: Floats, value: float
     return nears
 
 
+@loop
 def _rank(plan: Plan, stage: int, f: Floats, count: int, value: float, queue: Floats) -> float:
     """Queue the points that are worth a climb. Return the value that they are measured against."""
     lowest = math.inf
@@ -196,6 +209,7 @@ def _rank(plan: Plan, stage: int, f: Floats, count: int, value: float, queue: Fl
     return lowest if stage == _SCAN else value
 
 
+@loop
 def _is_summit(f: Floats, i: int, height: int, width: int) -> bool:
     """Whether point i beats its neighbours in its grid. The first row is a face of its own."""
     row, column = i // width % height, i % width
@@ -207,6 +221,7 @@ def _is_summit(f: Floats, i: int, height: int, width: int) -> bool:
     )
 
 
+@loop
 def _pop(queue: Floats, count: int) -> int:
     """Take the first point off the queue, or -1, and leave its rank at `queue[count]`."""
     first, queue[count] = -1, math.inf
@@ -218,12 +233,13 @@ def _pop(queue: Floats, count: int) -> int:
     return first
 
 
+@loop
 def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats) -> None:
     """Put on its bound what the likelihood cannot tell from it, and evaluate the final point."""
     n, m, changed = len(point), objective.layout.components, True
     ceiling = 2 - 2 * objective.layout.margin
     while changed:
-        count, changed = 1, False
+        count, changed = np.int64(1), False
         for row in range(n + 1):
             copy(point, trials[row])
         for j in range(n):

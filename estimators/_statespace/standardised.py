@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.data import COLLINEAR, PERFECT
 from .._base.types import Bools, Floats, Ints
-from .._simd.jit import reordered, vectorised
+from .._simd.jit import entry, loop, reordered, slices
 
 
 class Samples(NamedTuple):
@@ -45,12 +45,16 @@ def standardise(Y: Floats, X: Floats) -> Samples:
         usable=np.zeros(R, np.bool_),
     )
     room = np.empty((k + 1, T)), np.empty((k + 1, k + 1)), np.empty(k + 1)
-    _fill(np.ascontiguousarray(Y), np.ascontiguousarray(X), *samples, *room)
+    Y, X = (np.require(array, requirements=["C", "W"]) for array in (Y, X))
+    for part in slices(R):
+        _fill(*part, Y, X, *samples, *room)
     return samples
 
 
-@vectorised
+@entry
 def _fill(
+    first: int,
+    stop: int,
     Y: Floats,
     X: Floats,
     rows: Floats,
@@ -66,7 +70,7 @@ def _fill(
     sizes: Floats,
 ) -> None:
     T, k = X.shape[1], X.shape[2]
-    for s in range(len(Y)):
+    for s in range(first, stop):
         x, y, out = X[s % len(X)], Y[s], rows[s]
         y_scale[s] = 1.0  # harmless values for a sample that proves unusable
         for i in range(k):
@@ -105,6 +109,7 @@ def _fill(
                 place += 1
 
 
+@loop
 def _gather(y: Floats, x: Floats, rows: Floats, columns: Floats) -> int:
     """Copy complete rows into `columns` and count them (0 for an infinity); mark the others."""
     k, n = x.shape[1], 0
@@ -122,6 +127,7 @@ def _gather(y: Floats, x: Floats, rows: Floats, columns: Floats) -> int:
     return n
 
 
+@loop
 def _orthogonalise(columns: Floats, n: int, triangle: Floats, sizes: Floats) -> bool:
     """Scale the columns to length 1 and factor them by Gram-Schmidt, run twice for accuracy."""
     last = len(columns) - 1
@@ -158,6 +164,7 @@ def _dot(a: Floats, b: Floats, n: int) -> float:
     return total
 
 
+@loop
 def _scale(a: Floats, n: int, factor: float) -> None:
     for t in range(n):
         a[t] *= factor

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from .._base.types import Floats, Ints
-from .._simd.jit import compiled, reordered, vectorised
+from .._simd.jit import borrowed, entry, loop, reordered, slow_entry
 
 TINY = 1e-26  # the floor of a variance
 _SETTLED = 1e-5  # a gain in log likelihood that ends the iteration
@@ -42,7 +42,7 @@ class Candidates(NamedTuple):
     llf: Floats  # (S,); -inf for a run that has lost a regime
 
 
-@compiled
+@entry
 def forward_backward(one: Pass, leave: Floats, llf: Floats) -> None:
     """Fill in the probabilities, the slopes and `llf[0]`, given the regimes' densities.
 
@@ -53,6 +53,7 @@ def forward_backward(one: Pass, leave: Floats, llf: Floats) -> None:
     llf[0] = _recursions(one, leave[0], leave[1])
 
 
+@loop
 def _recursions(one: Pass, p: float, q: float) -> float:
     density, filtered, smoothed, slopes = one
     T, ahead0, ahead1, llf, product = density.shape[1], q / (p + q), p / (p + q), 0.0, 1.0
@@ -81,11 +82,12 @@ def _recursions(one: Pass, p: float, q: float) -> float:
     return llf + math.log(product)
 
 
-@vectorised
+@slow_entry
 def iterate(
     model: Regression, runs: Candidates, steps: int, one: Pass, system: Floats, squares: Floats
 ) -> None:
     """Take up to `steps` EM steps in each run. The last three arguments are room."""
+    model, one, system, squares = borrowed((model, one, system, squares))
     for s in range(len(runs.llf)):
         weights, theta, variances, leave = (
             runs.weights[s],
@@ -105,6 +107,7 @@ def iterate(
         runs.llf[s] = llf if math.isfinite(llf) else -math.inf
 
 
+@loop
 def _least_squares(
     model: Regression, weights: Floats, variances: Floats, system: Floats, theta: Floats
 ) -> bool:
@@ -135,6 +138,7 @@ def _least_squares(
     return True
 
 
+@loop
 def _variances(
     model: Regression, weights: Floats, theta: Floats, squares: Floats, variances: Floats
 ) -> None:
@@ -156,6 +160,7 @@ def _variances(
         variances[0] = variances[1] = max(total / n, TINY)
 
 
+@loop
 def _expect(
     model: Regression, squares: Floats, variances: Floats, leave: Floats, one: Pass, weights: Floats
 ) -> float:
@@ -182,6 +187,7 @@ def _expect(
     return llf
 
 
+@loop
 def _chance(moves: float, stays: float, total: float) -> float:
     """Maximise moves log p + stays log(1 - p) - p / total; the stationary start adds the last."""
     middle = moves + stays + 1 / total

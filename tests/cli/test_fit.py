@@ -1,6 +1,5 @@
 """`driftreg fit` gives what the same words give in Python, and one message for bad input."""
 
-import logging
 import re
 import shlex
 import subprocess
@@ -13,7 +12,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from driftreg import cli, estimators
-from driftreg.cli import _analysis
 from driftreg.cli._fit import FORMULA_MODELS, fit
 from driftreg.cli._specification import parameters
 from driftreg.estimators import VC, CooleyPrescott, Kalman, Swamy
@@ -240,21 +238,6 @@ def test_bad_input_gives_status_2_and_one_message(run, series, panel, tmp_path, 
     (tmp_path / "next.csv").write_text("quarter,x\n1969Q3,0.5\n", encoding="utf-8")
     (tmp_path / "late.csv").write_text("quarter,x\n1969Q4,0.5\n", encoding="utf-8")
     assert re.search(message, run("fit", *command.split(), "--json").error)
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_compilation_is_announced_once_and_only_at_a_terminal(run, series, monkeypatch, terminal):
-    analyse = _analysis.analyse
-
-    def compiling(*arguments):
-        for _ in range(3):
-            logging.getLogger("driftreg.compile").info("Compiling.")
-        return analyse(*arguments)
-
-    monkeypatch.setattr(_analysis, "analyse", compiling)
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    outcome = run("fit", "series.csv", "y ~ x", "--json")
-    assert outcome.err == "Compiling.\n" * terminal and outcome.json["nobs"] == 40
 
 
 def test_version_and_public_names(run):
