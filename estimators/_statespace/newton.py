@@ -89,7 +89,8 @@ def climb(
             _advance(room, 1.0, m, ceiling, point)
             # On a ridge that leads to a pole the steps are short too, but they keep gaining.
             arrived = length < _ARRIVED and gain < _ARRIVED**2 * _sharpest(T)
-            if arrived or (gain < noise and length < _TO_BOUND):
+            arrived |= gain < noise and length < _TO_BOUND
+            if arrived and _was_resolved(room, spacing):
                 return _verdict(room, m, pivot, T), value - gain
             if value - 3 * gain > cutoff or is_known(hills, point, value, m, T):
                 return ABANDONED, value
@@ -113,6 +114,16 @@ def climb(
             reach *= 0.01
         cautious = False
     return UNFINISHED, value
+
+
+@loop
+def _was_resolved(room: Scratch, spacing: float) -> bool:
+    """Whether the differences were wide enough. Too fine ones feign a sharp curvature."""
+    resolved = True
+    for j in range(len(room.step)):
+        wanted = spacing * (room.previous[j] + room.offset[j])
+        resolved &= room.step[j] <= 0 or abs(room.shift[j]) > wanted / 20
+    return resolved
 
 
 @loop

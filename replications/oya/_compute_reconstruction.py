@@ -81,6 +81,6 @@ def fitted_inputs(method: Method, printed: Floats) -> Inputs:
         jac=lambda moves: jacobian(gaps, centre + moves, 1e-6),
         bounds=(-ROUNDING, ROUNDING),
         x_scale=ROUNDING,
-        ftol=1e-5,
+        ftol=1e-12,
     )
     return Inputs(centre + solution.x)

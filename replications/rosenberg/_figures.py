@@ -41,6 +41,11 @@ def ols_costs(cache: Cache) -> Plot:
     )
 
 
+def _rounded(distances: pd.Series) -> pd.Series:
+    """Drop the digits that are the search's own error, and that would differ between machines."""
+    return distances.map(lambda distance: float(f"{distance:.1e}"))
+
+
 def two_likelihoods(cache: Cache) -> Plot:
     frames, curves = cache.frames("iterations"), cache.frames("invariance")["curves"]
     figure, axes = new_figure(1, 2, height=3.4)
@@ -50,8 +55,13 @@ def two_likelihoods(cache: Cache) -> Plot:
         ("Anderson", "L", "L*", VERMILION),
     ):
         gaps = where(frames["gaps"], procedure=procedure).set_index("step").loc[:15]
-        left.plot(gaps[own].clip(_FLOOR), "o-", color=colour, label=f"{procedure} from max {own}")
-        left.plot(gaps[other], ":", color=colour, label=f"{procedure} from max {other}")
+        left.plot(
+            _rounded(gaps[own].clip(_FLOOR)),
+            "o-",
+            color=colour,
+            label=f"{procedure} from max {own}",
+        )
+        left.plot(_rounded(gaps[other]), ":", color=colour, label=f"{procedure} from max {other}")
         for unknown, line in (("initial", "-"), ("current", "--")):
             values = curves[f"{own} {unknown}"]
             look = {"color": BLACK if (own, unknown) == ("L*", "current") else colour}

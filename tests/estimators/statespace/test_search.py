@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from driftreg.estimators import VC, EstimationError, Kalman, Stationary
+from driftreg.estimators import VC, CooleyPrescott, EstimationError, Kalman, Stationary
+from driftreg.replications._manifest import HOME
+from driftreg.simulations import draw_sample
 
 
 def noted(fit, words):
@@ -117,3 +119,13 @@ def test_a_second_maximum_is_noted_exactly_where_the_dense_likelihood_has_one():
             assert noted(fit, "Another maximum") == (gap < 2), seed
             told += [gap < 2]
     assert any(told) and not all(told)
+
+
+def test_a_maximum_just_inside_a_bound_is_found_whatever_the_rounding():
+    """In a long sample the first differences at the bound are too fine to show the curvature."""
+    study = HOME / "cooley_prescott_1976" / "studies" / "consistency.yaml"
+    sample = draw_sample(study, 1526, {"nobs": 3200, "gamma": 1})
+    Y = [awkward.last_bits(sample.y, seed) for seed in range(40)]
+    assert_allclose(
+        1 - CooleyPrescott.fit_many(Y, sample.X, sigma_u=[1, 1]).gamma, 1.347e-4, rtol=0.01
+    )
