@@ -1,6 +1,7 @@
-"""What simulated tests and random starts share: their seed and their number of draws."""
+"""What simulated tests and random starts share: their seed, their number of draws, their loop."""
 
 import hashlib
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,6 +15,21 @@ MOST_DRAWS = 1_000_000
 def check_draws(draws: object) -> None:
     """Raise unless `draws` is a number of simulated samples."""
     check_count("draws", draws, FEWEST_DRAWS, MOST_DRAWS)
+
+
+def simulated_pvalue(
+    simulate: Callable[[int], Floats], observed: float, draws: int, at_once: int
+) -> float:
+    """Rank `observed` among statistics simulated under the null, `at_once` at a time.
+
+    The test is exact when their distribution has no unknown parameter. A draw without an answer
+    counts against the rejection.
+    """
+    check_draws(draws)
+    at_once, reached = max(at_once, 1), 0
+    for done in range(0, draws, at_once):
+        reached += int(np.count_nonzero(~(simulate(min(at_once, draws - done)) < observed)))
+    return (1 + reached) / (1 + draws)
 
 
 def check_seed(seed: object) -> None:

@@ -9,7 +9,7 @@ from .._base.data import select_columns
 from .._base.errors import InputError
 from .._base.results import TestResult
 from .._base.types import Bools, Floats
-from .._inference.simulated import check_draws, choose_seed
+from .._inference.simulated import choose_seed, simulated_pvalue
 from .basis import Basis
 
 ALL_CONSTANT = "constant coefficients"
@@ -31,23 +31,19 @@ def generator(seed: int | None, basis: Basis) -> np.random.Generator:
     return np.random.default_rng(sequence)
 
 
-def simulated_pvalue(
+def normal_pvalue(
     statistic: Callable[[Floats], Floats],
     observed: float,
     n: int,
     draws: int,
     rng: np.random.Generator,
 ) -> float:
-    """Rank `observed` among the statistics of normal samples, which are the columns of an array.
+    """Rank `observed` among the statistics of normal samples, the columns of an array."""
 
-    The test is exact when the statistic's null distribution has no unknown parameter.
-    """
-    check_draws(draws)
-    at_once, reached = max(1, CHUNK // n), 0
-    for done in range(0, draws, at_once):
-        samples = rng.standard_normal((min(at_once, draws - done), n)).T
-        reached += int((statistic(samples) >= observed).sum())
-    return (1 + reached) / (1 + draws)
+    def simulate(count: int) -> Floats:
+        return statistic(rng.standard_normal((count, n)).T)
+
+    return simulated_pvalue(simulate, observed, draws, CHUNK // n)
 
 
 def score_test(basis: Basis, factors: Sequence[Any], draws: int, seed: int | None) -> TestResult:
@@ -75,7 +71,7 @@ def score_test(basis: Basis, factors: Sequence[Any], draws: int, seed: int | Non
         return np.asarray(np.sum(parts, axis=0) / np.sqrt(len(parts)))
 
     observed = float(statistic(basis.e[:, None])[0])
-    pvalue = simulated_pvalue(statistic, observed, len(Q), draws, generator(seed, basis))
+    pvalue = normal_pvalue(statistic, observed, len(Q), draws, generator(seed, basis))
     return TestResult("Score test", ALL_CONSTANT, observed, pvalue)
 
 

@@ -15,7 +15,7 @@ from .._base.errors import FitWarning, InputError, check_option
 from .._base.results import TestResult
 from .._base.types import Bools, Floats, Ints
 from .._climbing.summits import Summit
-from .._inference.simulated import check_draws
+from .._inference.simulated import simulated_pvalue
 from .._linear import variance_tests
 from .._linear.basis import square, standard_errors
 from .crossed import RANK, rows_by_size
@@ -251,12 +251,9 @@ def _homogeneity(
                 stacklevel=3,
             )
         return TestResult(f"Swamy's chi-square({df}) test", null, statistic, pvalue)
-    check_draws(draws)
-    at_once, reached = max(1, variance_tests.CHUNK // (N * m)), 0
-    for done in range(0, draws, at_once):
-        R = min(at_once, draws - done)
-        simulated = distance(
-            rng.standard_normal((R, N, m)), fits.df / rng.chisquare(fits.df, (R, N))
-        )
-        reached += int((simulated >= statistic).sum())
-    return TestResult("Swamy's simulated test", null, statistic, (1 + reached) / (1 + draws))
+
+    def simulate(R: int) -> Floats:
+        return distance(rng.standard_normal((R, N, m)), fits.df / rng.chisquare(fits.df, (R, N)))
+
+    pvalue = simulated_pvalue(simulate, statistic, draws, variance_tests.CHUNK // (N * m))
+    return TestResult("Swamy's simulated test", null, statistic, pvalue)

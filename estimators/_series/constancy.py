@@ -6,8 +6,9 @@ likelihood ratio for one coefficient draws from the fit in which only the others
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .._base.data import select_columns
 from .._base.errors import InputError
 from .._base.results import TestResult
 from .._base.types import Bools, Floats
-from .._inference.simulated import check_draws, choose_seed
+from .._inference.simulated import check_draws, choose_seed, simulated_pvalue
 from .._statespace.problem import Optimum, Problem, free_variances
 from .._statespace.standardised import Samples, standardise
 from .fit import Fit
@@ -60,10 +61,9 @@ def test(
     statistic: Callable[[Samples], Floats] = ratio if kind == "lr" else lambda s: _nyblom(s, tested)
     observed, pvalue = float(statistic(samples)[0]), 1.0
     if observed != 0:
-        rng = np.random.default_rng(seed)
-        drawn = np.concatenate([statistic(s) for s in _simulate(null, null.maximise(), draws, rng)])
-        # A draw without an answer counts against the rejection.
-        pvalue = (1 + np.count_nonzero(~(drawn < observed))) / (1 + draws)
+        draw = partial(_simulate, null, null.maximise(), np.random.default_rng(seed))
+        at_once = _ROWS_AT_ONCE // samples.rows.shape[1]
+        pvalue = simulated_pvalue(lambda count: statistic(draw(count)), observed, draws, at_once)
     if kind == "lr" and len(wider.estimated):  # only the ranking needed the draws' lighter search
         observed = float(ratio(samples, thorough=True)[0])
     listed = ", ".join(name for name, chosen in zip(names, tested, strict=True) if chosen)
@@ -130,27 +130,18 @@ def _problem(fit: Fit, drifting: Bools, *, own: bool = False) -> Problem:
     return problem
 
 
-def _simulate(
-    null: Problem, at: Optimum, draws: int, rng: np.random.Generator
-) -> Iterator[Samples]:
+def _simulate(null: Problem, at: Optimum, rng: np.random.Generator, count: int) -> Samples:
     rows, k = null.samples.rows[0], null.k
     X, weights, lanes = rows[None, :, :k].copy(), rows[:, k + 1], null.lanes(at.point)[0]
     noise = np.where(rows[:, -1] == 1, np.nan, np.sqrt(lanes[0] * weights))
-    at_once = max(_ROWS_AT_ONCE // len(rows), 1)
-    for first in range(0, draws, at_once):
-        shape = (min(at_once, draws - first), len(rows))
-        Y = noise * rng.standard_normal(shape)
-        for j in np.flatnonzero(lanes[1 : 1 + k] > 0):
-            steps = math.sqrt(lanes[1 + j]) * rng.standard_normal(shape)
-            path = (
-                _autoregression(steps, lanes[1 + k + j])
-                if null.stationary
-                else steps.cumsum(axis=1)
-            )
-            Y += X[0, :, j] * path
-        samples = standardise(Y, X)
-        samples.rows[:, :, k + 1] = weights
-        yield samples
+    Y = noise * rng.standard_normal((count, len(rows)))
+    for j in np.flatnonzero(lanes[1 : 1 + k] > 0):
+        steps = math.sqrt(lanes[1 + j]) * rng.standard_normal(Y.shape)
+        path = _autoregression(steps, lanes[1 + k + j]) if null.stationary else steps.cumsum(axis=1)
+        Y += X[0, :, j] * path
+    samples = standardise(Y, X)
+    samples.rows[:, :, k + 1] = weights
+    return samples
 
 
 def _autoregression(steps: Floats, phi: float) -> Floats:

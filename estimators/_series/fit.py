@@ -10,12 +10,14 @@ import numpy as np
 
 from .._base.summary import normal_quantile
 from .._base.types import Bools, Floats
+from .._inference.mixtures import Mixture
 from .._statespace.problem import Optimum, Problem
 from .._statespace.readout import Estimate, Smoothed, smooth
 from . import posterior
 from .ambiguity import settle_ties
 from .inputs import Inputs
 
+_CLOSE = 0.04  # leaves a quantile an error far below that of the posterior's integral
 Reader = Callable[[Smoothed, slice], Estimate]  # the slice says which samples were smoothed
 
 
@@ -63,13 +65,10 @@ class Fit:
             read = [reader(self.smoothed, slice(None)) for reader in readers]
             return [(mean, np.sqrt(variance)) for mean, variance in read]
         results = [self._blank(reader) for reader in readers]
-        for i, weights, smoothed in self._mixtures(paths):
-            df = self.problem.df[i]
+        for i, weights, smoothed in self._nodes(paths):
             for reader, (means, errors) in zip(readers, results, strict=True):
-                centres, squares = reader(smoothed, slice(i, i + 1))
-                means[i] = np.einsum("n,n...", weights, centres)
-                spread = squares * (df / (df - 2)) + (centres - means[i]) ** 2
-                errors[i] = np.sqrt(np.einsum("n,n...", weights, spread))
+                mixture = Mixture(weights, *reader(smoothed, slice(i, i + 1)), self.problem.df[i])
+                means[i], errors[i] = mixture.mean, np.sqrt(mixture.variance)
         return results
 
     def interval(
@@ -79,20 +78,17 @@ class Fit:
         if self.posteriors is None:
             margin = normal_quantile(alpha) * error
             return mean - margin, mean + margin
-        from .._inference.quantiles import mixture_interval
-
         lower, upper = np.full((2, *mean.shape), np.nan)
-        for i, weights, smoothed in self._mixtures(paths):
-            centres, squares = reader(smoothed, slice(i, i + 1))
-            df = float(self.problem.df[i])
-            lower[i], upper[i] = mixture_interval(weights, centres, np.sqrt(squares), df, alpha)
+        for i, weights, smoothed in self._nodes(paths):
+            mixture = Mixture(weights, *reader(smoothed, slice(i, i + 1)), self.problem.df[i])
+            lower[i], upper[i] = mixture.interval(alpha, _CLOSE)
         return lower, upper
 
     def _blank(self, reader: Reader) -> tuple[Floats, Floats]:
         shape = reader(self.smoothed, slice(None)).mean.shape
         return np.full(shape, np.nan), np.full(shape, np.nan)
 
-    def _mixtures(self, paths: bool) -> Iterator[tuple[int, Floats, Smoothed]]:
+    def _nodes(self, paths: bool) -> Iterator[tuple[int, Floats, Smoothed]]:
         for i, nodes in enumerate(self.posteriors or ()):
             if nodes is not None:
                 one = self.problem.take(slice(i, i + 1))

@@ -261,7 +261,7 @@ class SwitchingResults(SurveyResults):
         observed = max(2 * (self._fit.llf - constant_llf(n)), 0.0)
         # The draws get a lighter search than a fit. The test is exact if the data get it too.
         ranked = observed if model._scan else float(refitted(model._basis.e[:, None])[0])
-        pvalue = variance_tests.simulated_pvalue(statistic, ranked, n, draws, rng)
+        pvalue = variance_tests.normal_pvalue(statistic, ranked, n, draws, rng)
         name = "Quandt's likelihood ratio test" if model._scan else "Likelihood ratio test"
         return TestResult(name, "one regime", observed, 1.0 if self.collapsed else pvalue)
 

@@ -9,7 +9,7 @@ from statsmodels.regression.recursive_ls import RecursiveLS
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from driftreg.estimators import VC, CooleyPrescott, InputError, Kalman
-from driftreg.estimators._inference.quantiles import mixture_interval
+from driftreg.estimators._inference.mixtures import Mixture
 
 CUTOFF = stats.chi2.ppf(0.95, 1) / 2
 
@@ -54,7 +54,7 @@ def test_mixture_quantiles(df, alpha):
     rng = np.random.default_rng(0)
     weights, centres = rng.dirichlet(np.ones(4)), 5 * rng.normal(size=(4, 50))
     scales = np.exp(rng.normal(size=(4, 50)))
-    lower, upper = mixture_interval(weights, centres, scales, df, alpha)
+    lower, upper = Mixture(weights, centres, scales**2, df).interval(alpha, 0.04)
     assert_allclose(weights @ stats.t.cdf(lower, df, centres, scales), alpha / 2, rtol=1e-4)
     assert_allclose(weights @ stats.t.sf(upper, df, centres, scales), alpha / 2, rtol=1e-4)
 

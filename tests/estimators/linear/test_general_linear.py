@@ -7,6 +7,7 @@ from scipy import integrate, optimize, stats
 from survey import assert_matches, dense, panel, same, shifts
 
 from driftreg.estimators import Component, EstimationError, GeneralLinear, InputError
+from driftreg.estimators._linear import half_cauchy
 
 N, AHEAD = 40, 3
 RNG = np.random.default_rng(3)
@@ -123,14 +124,13 @@ def test_the_posterior_matches_adaptive_quadrature():
     assert_allclose(below, 0.05, rtol=1e-4)
 
 
-def test_sobol_points_agree_with_the_grid(monkeypatch):
+def test_points_of_a_sequence_agree_with_the_grid(monkeypatch):
     grid = MODEL.fit("bayes")
-    monkeypatch.setattr("driftreg.estimators._linear.half_cauchy.GRID_POINTS", {})
-    monkeypatch.setattr("driftreg.estimators._linear.half_cauchy.SOBOL_POWER", 9)
-    sobol = MODEL.fit("bayes")
-    assert np.abs((sobol.paths - grid.paths) / grid.paths_se).max(axis=None) < 0.01
-    assert_allclose(sobol.paths_se, grid.paths_se, rtol=0.01)
-    assert_allclose(sobol.variances, grid.variances, rtol=0.03)
+    monkeypatch.setattr(half_cauchy, "SIZES", half_cauchy.SIZES._replace(sides={}))
+    sequence = MODEL.fit("bayes")
+    assert np.abs((sequence.paths - grid.paths) / grid.paths_se).max(axis=None) < 0.01
+    assert_allclose(sequence.paths_se, grid.paths_se, rtol=0.01)
+    assert_allclose(sequence.variances, grid.variances, rtol=0.03)
 
 
 def test_only_the_restricted_likelihood_ignores_which_vector_is_unknown():
