@@ -134,12 +134,20 @@ def hildreth_houck(rng):
             return at.llf, [slopes if dispersion == "full" else slopes.diagonal()]
 
         def rises(D):
-            return np.linalg.eigvalsh(_square(evaluate([D])[1][0]))[-1] > 0.1
+            """Whether the likelihood curves upwards along some change in a root of D."""
+            if D.ndim == 1:
+                return evaluate([D])[1][0].max() > 0.1
+            root, steps = np.linalg.cholesky(D + 1e-12 * np.eye(m)), 1e-7 * np.eye(m * m)
+            slopes = [
+                2 * evaluate([L @ L.T])[1][0] @ L for L in (root, *(root + steps.reshape(-1, m, m)))
+            ]
+            hessian = np.reshape(slopes[1:] - slopes[0], (m * m, -1)) / 1e-7
+            return np.linalg.eigvalsh(hessian + hessian.T)[-1] / 2 > 0.5
 
         Z_as_given = X @ moments.spread.E
         for (D,) in _climb(rng, evaluate, [(m, m) if dispersion == "full" else (m,)]):
             v = (Z_as_given @ _square(D) * Z_as_given).sum(axis=1)
-            # L has a pole at each row, and saddles where a variance at zero ought to grow.
+            # L has a pole at each row, and saddles on which BFGS stops.
             if method == "reml" or (v.min() > 1e-8 * v.mean() and not rises(D)):
                 return dense_llf(y, X, np.diag(np.maximum(v, 1e-13 * v.mean())), method)
         return -np.inf

@@ -36,7 +36,7 @@ class Crossed:
         weights: Floats | None = None,
     ) -> None:
         """Each grouping is the rows' codes and the number of levels. `weights` multiply rows."""
-        self.basis, self.spread = basis, spread
+        self.basis, self.spread, self.groupings = basis, spread, groupings
         self.counts = [count for _, count in groupings]
         self.inner = int(np.argmax(self.counts))
         self.outer = 1 - self.inner if len(groupings) == 2 else None
@@ -140,6 +140,10 @@ class Crossed:
             return point(np.r_[noise, variances[1:]])
 
         starts = [*nested, with_noise(ranges.plain), with_noise(ranges.faint)]
+        for place, grouping in enumerate(self.groupings if m > 1 else ()):
+            start = ranges.plain.copy()
+            start[1:].reshape(-1, m)[place] += own_spread(self.spread.Z, self.basis.e, *grouping)
+            starts.append(with_noise(start))
         further = map(with_noise, ranges.spread(MOST_STARTS if m > 1 else m * len(self.counts)))
         criterion = partial(self.evaluate, restricted=restricted)
         return maximise(criterion, layout, starts, further, neighbours)
@@ -178,6 +182,18 @@ def rows_by_size(codes: Ints, groups: int) -> list[tuple[Ints, Ints]]:
     first = np.cumsum(sizes) - sizes
     members = [np.flatnonzero(sizes == size) for size in np.unique(sizes[sizes > 0])]
     return [(g, order[first[g, None] + np.arange(sizes[g[0]])]) for g in members]
+
+
+def own_spread(Z: Floats, e: Floats, codes: Ints, groups: int) -> Floats:
+    """Return the mean square of each coefficient over the groups' own least-squares fits.
+
+    A regressor that hardly moves within a group makes it far larger than `inflation` suggests.
+    """
+    fits = [
+        (np.linalg.pinv(Z[rows], rtol=1e-6) @ e[rows, None])[:, :, 0]
+        for _, rows in rows_by_size(codes, groups)
+    ]
+    return np.asarray((np.concatenate(fits) ** 2).mean(axis=0))
 
 
 def _rotations(Z: Floats, codes: Ints, groups: int) -> tuple[Floats, Floats]:

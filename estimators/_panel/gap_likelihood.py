@@ -18,7 +18,7 @@ from .._linear.basis import Basis, Spread
 from .._linear.looped import constant_column
 from .._statespace.scan import kronecker
 from . import block_likelihood
-from .crossed import check_size
+from .crossed import check_size, own_spread
 
 RIVALS = (0.03, 0.55, 0.97)  # transitions that get a second hearing
 MOST_STARTS = 60
@@ -43,6 +43,7 @@ class Converging:
         (units, N), (periods, T) = groupings
         m = spread.Z.shape[1]
         check_size(N * T, T * max(m, 1))
+        self.own = own_spread(spread.Z, basis.e, units, N)
         self.constant = constant_column(spread.Z)
         self.live, self.Z = np.zeros((N, T), dtype=bool), np.zeros((m, N, T))
         self.live[units, periods], self.Z[:, units, periods] = True, spread.Z.T
@@ -88,7 +89,7 @@ class Converging:
         estimated, ones = self.given is None, np.ones(m)
 
         def point(variances: Floats, phi: Floats) -> Point:
-            return [*np.split(variances, [1, 1 + m]), phi][: 3 + estimated]
+            return np.split(variances, [1, 1 + m]) + ([phi] if estimated else [])
 
         def score(phi: Floats, variances: Floats) -> tuple[float, Floats] | None:
             at = self.solve(point(variances, phi), restricted)
@@ -135,7 +136,8 @@ class Converging:
         ][: len(start)]
         criterion = partial(self.evaluate, restricted=restricted)
         further = map(point, ranges.spread(count), transitions)
-        summit = maximise(criterion, layout, [start], further, neighbours)
+        apart = point(ranges.plain + np.r_[0.0, self.own, 0 * ones], 0.9999 * ones)
+        summit = maximise(criterion, layout, [start, apart], further, neighbours)
         return replace(self._merged(summit), rivals=tuple(map(self._merged, summit.rivals)))
 
     def _fresh(self, point: Point) -> float:
@@ -167,7 +169,7 @@ class Converging:
                     yield rival
             rival = [part.copy() for part in inside]
             if self.constant[j]:  # a quickly closing gap looks like noise
-                moved = 0.9 * point[0][0] - 0.9 * point[1][j] * (point[0][0] < faint)
+                moved = 0.9 * point[0][0] - (0.9 * point[1][j] if point[0][0] < faint else 0.0)
                 rival[0], rival[1][j] = inside[0] - moved, inside[1][j] + moved
                 rival[3][j] = max(inside[3][j] * min(inside[1][j] / rival[1][j], 1.0), 0.02)
                 yield rival[: len(point)]

@@ -140,3 +140,15 @@ def test_a_variance_that_has_nearly_collapsed_is_noted(kind):
         s = survey.regimes(kind, ratio=ratio)
         fit = Switching(s.y, s.X, kind=kind, switching_variance=True).fit()
         assert noted(fit, "nearly collapsed") == (ratio < 1)
+
+
+def test_a_slope_is_found_to_vary_although_its_regressor_hardly_moves_within_a_unit():
+    """Sizes differ by orders of magnitude between units, and by a few percent within them."""
+    rng = np.random.default_rng(0)
+    unit = np.repeat(np.arange(20), 12)
+    size = np.exp(rng.normal(size=20))[unit] * (1 + 0.03 * rng.normal(size=240))
+    centred = size - np.bincount(unit, size)[unit] / 12
+    y = rng.normal(size=20)[unit] + 20 * rng.normal(size=20)[unit] * centred
+    y, X = y + 0.1 * rng.normal(size=240), np.c_[np.ones(240), size]
+    floor = survey.dense(y, X, survey.shifts(survey.same(unit), np.diag([900.0, 400.0])), 0.01)
+    assert Swamy(y, X, unit=unit, dispersion="diagonal").fit("reml").llf > floor.llf["reml"]
