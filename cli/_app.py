@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from ._fit import fit
+from ._own_options import own_options
 from ._reproduce import reproduce
 from ._study import replay, study
 
@@ -19,7 +20,11 @@ _UsageError = next(kind for kind in typer.BadParameter.__mro__ if kind.__name__ 
 
 
 class _Sectioned(TyperCommand):
-    """A command whose plain help groups the options, as Typer's slower boxed help would."""
+    """A command that adds the chosen model's own options, and groups them all in a plain help."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self.params += own_options(args, {str(parameter.name) for parameter in self.params})
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

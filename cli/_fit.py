@@ -8,10 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from ..estimators._base.errors import InputError
-from ..estimators._base.registry import MODELS
+from ..estimators._base.registry import model_names
+from ._own_options import OWN_OPTIONS, SECTION
 
-# GeneralLinear is specified by matrices, which no formula describes.
-FORMULA_MODELS = [name for name in MODELS if name != "general-linear"]
+
+def formula_models() -> list[str]:
+    """GeneralLinear is specified by matrices, which no formula describes."""
+    return [name for name in model_names() if name != "general-linear"]
 
 
 def _panel(title: str) -> Any:
@@ -24,7 +27,7 @@ def _panel(title: str) -> Any:
     return option
 
 
-_model, _ask, _write, _file = map(_panel, ["Model", "Inference", "Output", "Reading the file"])
+_model, _ask, _write, _file = map(_panel, [SECTION, "Inference", "Output", "Reading the file"])
 Text = str | None
 Texts = list[str] | None
 Whole = int | None
@@ -32,6 +35,7 @@ Switch = bool | None
 
 
 def fit(
+    context: typer.Context,
     file: Annotated[
         str,
         typer.Argument(
@@ -41,7 +45,7 @@ def fit(
     formula: Annotated[
         str, typer.Argument(metavar="FORMULA", help='Such as "y ~ x1 + log(x2) + lag(x3)".')
     ],
-    model: Annotated[str, _model(f"{', '.join(FORMULA_MODELS)}. Default: vc.", "NAME")] = "vc",
+    model: Annotated[str, _model(f"{', '.join(formula_models())}. Default: vc.", "NAME")] = "vc",
     method: Annotated[Text, _model("Such as moments, ml, reml or bayes.", "NAME")] = None,
     fixed: Annotated[Texts, _model("Coefficients that do not drift.", "NAMES")] = None,
     weights: Annotated[Text, _model("vc: given weights, as in 10,100.", "NUMBERS")] = None,
@@ -123,32 +127,13 @@ def fit(
         raise InputError("--forecast and --forecast-from contradict each other. Give one.")
     # Under an ASCII locale, letters beyond ASCII arrive as escaped bytes.
     formula = formula.encode(errors="surrogateescape").decode(errors="replace")
-    options = {
-        "method": method,
-        "fixed": fixed,
-        "weights": weights,
-        "gamma": gamma,
-        "preset": preset,
-        "sigma_u": sigma_u,
-        "sigma_v": sigma_v,
-        "df_correction": df_correction,
-        "transition": transition,
-        "noise": noise,
-        "drift_variances": drift_variances,
-        "sigma2": sigma2,
-        "solver": solver,
-        "grid": grid,
-        "autocovariance": autocovariance,
-        "dispersion": dispersion,
-        "steps": steps,
-        "effects": effects,
-        "kind": kind,
-        "switching_variance": switching_variance,
-        "trim": trim,
-        "starts": starts,
-        "unit": unit,
-    }
-    specification = Specification.of(model, formula, options, FORMULA_MODELS, time)
+    of_model = [
+        str(p.name) for p in context.command.params if getattr(p, "rich_help_panel", "") == SECTION
+    ]
+    options = {name: context.params[name] for name in of_model if name in context.params}
+    options |= {"fixed": fixed, "unit": unit, **context.meta.get(OWN_OPTIONS, {})}
+    del options["model"]
+    specification = Specification.of(model, formula, options, formula_models(), time)
     questions = Questions(
         alpha=alpha,
         test_constancy=test_constancy or test is not None,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimators._base.errors import InputError
+from ..estimators._base.registry import model_class
 from ..estimators._formula.design import evaluate
 from ..estimators._formula.syntax import Parsed, match_column, parse
 from ..estimators._tables.cells import Settings, Table
@@ -75,9 +76,7 @@ def _time(
     found = read_time(table, time, units, settings)
     if found is None and specification.needs_time:
         raise InputError(f"The model {specification.name} needs each row's time. Give --time.")
-    unordered = (
-        specification.name == "hildreth-houck" or specification.options.get("kind") == "mixture"
-    )
+    unordered = not model_class(specification.name)._needs_order(specification.options)
     if unordered and time is None and found and found.index.has_duplicates:
         return None  # a cross-section may well have many rows for one year
     return found

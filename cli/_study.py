@@ -36,7 +36,6 @@ def study(
     """Compare estimators on simulated data. A rerun computes only what is missing."""
     from ..estimators import InputError
     from ..simulations import run_shard, run_study
-    from ..simulations._run.workers import release_workers
 
     if shard is None:
         results = run_study(
@@ -49,7 +48,6 @@ def study(
             report=report,
             progress=progress,
         )
-        release_workers()
         _show(results, out / ("report.html" if report else "summary.csv"))
         return
     part, _, parts = shard.partition("/")

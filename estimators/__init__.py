@@ -9,59 +9,45 @@ from typing import TYPE_CHECKING, Any
 from ._base.errors import EstimationError, FitWarning, InputError
 
 if TYPE_CHECKING:
-    from ._base.batch import BatchResults
-    from ._base.results import Results, TestResult
-    from ._linear.components import Component
-    from ._linear.general import GeneralLinear
-    from ._linear.hildreth_houck import HildrethHouck
-    from ._panel.convergent import Convergent
-    from ._panel.error_components import ErrorComponents
-    from ._panel.hsiao import Hsiao
-    from ._panel.swamy import Swamy
-    from ._series.cooley_prescott import CooleyPrescott
-    from ._series.kalman import Kalman
-    from ._series.stationary import Stationary
-    from ._series.vc import VC
-    from ._switching.switching import Switching
+    from ._base.batch import BatchResults as BatchResults
+    from ._base.results import Results as Results
+    from ._base.results import TestResult as TestResult
+    from ._linear.components import Component as Component
+    from ._linear.general import GeneralLinear as GeneralLinear
+    from ._linear.hildreth_houck import HildrethHouck as HildrethHouck
+    from ._panel.convergent import Convergent as Convergent
+    from ._panel.error_components import ErrorComponents as ErrorComponents
+    from ._panel.hsiao import Hsiao as Hsiao
+    from ._panel.swamy import Swamy as Swamy
+    from ._series.cooley_prescott import CooleyPrescott as CooleyPrescott
+    from ._series.kalman import Kalman as Kalman
+    from ._series.stationary import Stationary as Stationary
+    from ._series.vc import VC as VC
+    from ._switching.switching import Switching as Switching
 
-_HOMES = {
-    "BatchResults": "._base.batch",
-    "Component": "._linear.components",
-    "Convergent": "._panel.convergent",
+# Studies and the command find the models here.
+_MODELS = {
+    "VC": "._series.vc",
     "CooleyPrescott": "._series.cooley_prescott",
-    "ErrorComponents": "._panel.error_components",
+    "Kalman": "._series.kalman",
+    "Stationary": "._series.stationary",
     "GeneralLinear": "._linear.general",
     "HildrethHouck": "._linear.hildreth_houck",
-    "Hsiao": "._panel.hsiao",
-    "Kalman": "._series.kalman",
-    "Results": "._base.results",
-    "Stationary": "._series.stationary",
     "Swamy": "._panel.swamy",
+    "ErrorComponents": "._panel.error_components",
+    "Hsiao": "._panel.hsiao",
+    "Convergent": "._panel.convergent",
     "Switching": "._switching.switching",
+}
+_HOMES = _MODELS | {
+    "BatchResults": "._base.batch",
+    "Component": "._linear.components",
+    "Results": "._base.results",
     "TestResult": "._base.results",
-    "VC": "._series.vc",
 }
 
-__all__ = [
-    "VC",
-    "BatchResults",
-    "Component",
-    "Convergent",
-    "CooleyPrescott",
-    "ErrorComponents",
-    "EstimationError",
-    "FitWarning",
-    "GeneralLinear",
-    "HildrethHouck",
-    "Hsiao",
-    "InputError",
-    "Kalman",
-    "Results",
-    "Stationary",
-    "Swamy",
-    "Switching",
-    "TestResult",
-]
+__all__ = ["EstimationError", "FitWarning", "InputError"]
+__all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

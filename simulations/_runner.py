@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +12,7 @@ from ._processes.streams import digest
 from ._run.chunks import Cache
 from ._run.progress import progress_bar
 from ._run.tasks import compute, plan, trials, try_out
-from ._run.workers import Map, workers
+from ._run.workers import workers
 from ._spec.study import MAX_REPLICATIONS, Study, StudySource, load_study
 
 if TYPE_CHECKING:
@@ -43,7 +40,7 @@ def run_study(
     study : the path of a study file, or its content as a dict.
     out : the folder for the cache and the results.
     replications : a number to use in place of the study's own.
-    jobs : the number of processes, this one included; by default one per core.
+    jobs : the number of worker processes; by default one per core. With 1 there are none.
     dask : the address of a Dask scheduler to use in their place.
     chunk_size : replications per task; by default chosen from the sample size.
     report : whether to write tables, figures and report.html beside the draws and the summary.
@@ -59,13 +56,10 @@ def run_study(
             f"The results would replace {checked.origin}. Choose another folder for out."
         )
     cache = Cache(folder)
-    with _working(checked, cache, jobs, dask, progress, chunk_size) as (fill, run):
-        from ._report.publish import publish  # while the workers start; a shard does not need it
+    computed = _fill(checked, cache, jobs, dask, progress, chunk_size)
+    from ._report.publish import publish  # a shard does not need it
 
-        computed = fill()
-        # Workers would lack the files on a cluster, and any settings that a script gave matplotlib.
-        draw = map if dask is not None or "matplotlib" in sys.modules else run
-        return publish(checked, cache, folder, computed, jobs, draw if report else None)
+    return publish(checked, cache, folder, computed, jobs, report)
 
 
 def run_shard(
@@ -86,8 +80,7 @@ def run_shard(
     check_count("shard", shard, 1, shards)
     checked = load_study(study, replications)
     cache = Cache(_folder(out))
-    with _working(checked, cache, jobs, None, progress, None, shard, shards) as (fill, _):
-        return fill()
+    return _fill(checked, cache, jobs, None, progress, None, shard, shards)
 
 
 def _folder(out: str | os.PathLike[str]) -> Path:
@@ -98,8 +91,7 @@ def _folder(out: str | os.PathLike[str]) -> Path:
     return folder
 
 
-@contextmanager
-def _working(
+def _fill(
     study: Study,
     cache: Cache,
     jobs: int | None,
@@ -108,8 +100,8 @@ def _working(
     chunk_size: int | None,
     shard: int = 1,
     shards: int = 1,
-) -> Iterator[tuple[Callable[[], int], Map]]:
-    """Start the workers. Yield a function that fills the cache and counts the new fits, and them.
+) -> int:
+    """Compute what the cache lacks, and return the number of new fits.
 
     Only this process writes, so workers need no disk.
     """
@@ -119,20 +111,17 @@ def _working(
             raise InputError("jobs has no effect on a Dask cluster. Give jobs or dask, not both.")
     tasks = plan(study, cache, chunk_size, shard, shards)
     if not tasks:
-        yield (lambda: 0), map
-        return
+        return 0
     rows = {key: task.cell.size[0] for task in tasks for key in task.contestants}
     work = sum(task.fits * task.cell.size[0] for task in tasks)
     prepare = partial(try_out, trials(tasks), study.origin)
     imported = digest([plugin.fingerprint for plugin in study.plugins if not plugin.sources])
-
-    def fill() -> int:
-        with progress_bar(study.name, work, progress) as advance:
-            for part, contents in run(compute, tasks):
-                for key, content in contents.items():
-                    cache.store(key, part.start, part.stop, content)
-                    advance(len(part) * rows[key])
-        return sum(task.fits for task in tasks)
-
-    with workers(jobs, dask, len(tasks), prepare, imported) as run:
-        yield fill, run
+    with (
+        workers(jobs, dask, len(tasks), prepare, imported) as run,
+        progress_bar(study.name, work, progress) as advance,
+    ):
+        for part, contents in run(compute, tasks):
+            for key, content in contents.items():
+                cache.store(key, part.start, part.stop, content)
+                advance(len(part) * rows[key])
+    return sum(task.fits for task in tasks)

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
 from pathlib import Path
@@ -12,6 +13,13 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ("estimators", "simulations", "replications", "workflow", "cli")
+FOLDERS = {
+    "estimators": (
+        *("_base", "_formula", "_tables", "_simd", "_statespace", "_inference", "_climbing"),
+        *("_linear", "_series", "_panel", "_switching"),
+    ),
+    "simulations": ("_processes", "_competitors", "_spec", "_analysis", "_run", "_report"),
+}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 UNWANTED = {"fcntl", "grp", "posix", "pty", "pwd", "resource", "termios", "pickle", "shelve"}
@@ -45,6 +53,36 @@ def test_imports_run_one_way(place):
     below, above = LAYERS[place - 1], LAYERS[place:]
     assert importing(f"{LAYERS[place]}/", f"driftreg.{below}")
     assert not importing(f"{below}/", *(f"driftreg.{layer}" for layer in above))
+
+
+@pytest.mark.parametrize("layer", FOLDERS)
+def test_a_folder_uses_only_those_before_it(layer):
+    order = FOLDERS[layer]
+    assert {path.parent.name for path in (ROOT / layer).glob("*/__init__.py")} == set(order)
+    for place, folder in enumerate(order):
+        later = (f"driftreg.{layer}.{name}" for name in order[place + 1 :])
+        assert not importing(f"{layer}/{folder}/", *later)
+        assert ast.get_docstring(ast.parse((ROOT / layer / folder / "__init__.py").read_bytes()))
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and those for type checkers count too."""
+    files = {".".join(("driftreg", *p.relative_to(ROOT).with_suffix("").parts)): p for p in SOURCES}
+    graph = {
+        module: {part for name in imports(path) for part in (name, name.rpartition(".")[0])}
+        for module, path in files.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) > len(files)  # or it raises
+
+
+def test_no_two_files_of_the_library_share_a_name():
+    names = [path.name for layer in FOLDERS for path in (ROOT / layer).rglob("[!_]*.py")]
+    assert len(set(names)) == len(names)
+
+
+def test_only_the_vector_layer_knows_the_compilers():
+    assert {Path(file).parent.name for file, _ in importing("", "llvmlite", "numba")} == {"_simd"}
+    assert not importing("", "joblib.externals", "gc")
 
 
 def test_nothing_needs_posix_or_stores_a_pickle():

@@ -56,7 +56,8 @@ def _run(stage: str, words: list[str], settings: Settings, jobs: int) -> Record:
 
     from ._draw import draw
 
-    names = _chosen(words[1:], [*folder.exhibits, *[LEDGER] * folder.has_ledger])
+    declared = [*folder.exhibits, LEDGER] if folder.has_ledger else list(folder.exhibits)
+    names = _chosen(words[1:], declared)
     loaded = set(sys.modules)
     record = draw(cache, names, settings)
     if (set(sys.modules) - loaded).intersection(_MODELS):

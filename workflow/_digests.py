@@ -43,7 +43,11 @@ def draw_digest(replication: Replication) -> str:
 
 def report_digest() -> str:
     """Cover the report's code and every manifest's words."""
-    files = [*_WORKFLOW.glob("*.py"), _WORKFLOW / "page.html", *HOME.glob(f"*/{MANIFEST}")]
+    files = [
+        *_WORKFLOW.glob("*.py"),
+        *_SIMULATIONS.glob("_report/frame.*"),
+        *HOME.glob(f"*/{MANIFEST}"),
+    ]
     return _digest(files, version("driftreg"))
 
 

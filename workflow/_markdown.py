@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
-from string import Template
 
 from markdown_it import MarkdownIt
+
+from ..simulations._report.frame import framed
 
 
 def anchor(heading: str) -> str:
@@ -43,5 +44,4 @@ def as_page(markdown: str, title: str, folder: Path, verdicts: Iterable[str]) ->
     body = body.replace("<table>", '<div class="wide"><table>').replace(
         "</table>", "</table></div>"
     )
-    page = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    return Template(page).substitute(title=title, body=body)
+    return framed(title, body)

@@ -61,7 +61,9 @@ class Plan:
     def _add(self, replication: Replication) -> None:
         headline = replication.headline
         cached = [*replication.studies, *replication.computations]
-        drawn = [*replication.figures, *replication.tables, *[LEDGER] * replication.has_ledger]
+        drawn = [*replication.figures, *replication.tables]
+        if replication.has_ledger:
+            drawn.append(LEDGER)
         digests = compute_digest(replication), draw_digest(replication)
         cache: list[str] = []
         whole: list[str] = []
@@ -73,7 +75,8 @@ class Plan:
             if names := [name for name in drawn if (name in headline.exhibits) == first]:
                 self.draw.append(job := self._draw(replication, part, names, digests[1], cache))
                 whole += job.outputs
-                self.targets["headline"] += (cache + job.outputs) * first
+                if first:
+                    self.targets["headline"] += cache + job.outputs
                 for name in names:
                     if name != LEDGER:
                         files = [job.outputs[0], *map(self._path, exhibit_files(replication, name))]
@@ -134,7 +137,7 @@ class Plan:
 
     def _arguments(self, leading: list[str], record: str) -> list[str]:
         options = [f"--out={self._settings.out.as_posix()}", f"--record={Path(record).name}"]
-        return [*leading, *options, *["--quick"] * self._settings.quick]
+        return [*leading, *options, "--quick"] if self._settings.quick else [*leading, *options]
 
     def _record(self, job: str, digest: str) -> str:
         return self._path(RECORDS / f"{job}.{self._settings.size}.{digest}.json")

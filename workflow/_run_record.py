@@ -2,22 +2,17 @@
 
 import platform
 from collections.abc import Iterator, Mapping
-from importlib.metadata import version
 
+from ..estimators._base.libraries import versions
 from ._markdown import table
 from ._records import Work
-
-_LIBRARIES = (
-    *("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow"),
-    *("joblib", "matplotlib", "snakemake"),
-)
 
 
 def run_record(runs: Mapping[str, Work]) -> Iterator[str]:
     """Yield the page's blocks of Markdown."""
     yield "# Run record"
     yield "This page says where [the report](README.md) was last built, and how long that took."
-    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    libraries = ", ".join(f"{name} {number}" for name, number in versions().items())
     system = f"{platform.system()} {platform.machine()}"
     yield f"Python {platform.python_version()} on {system}, with {libraries}."
     text = (

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .errors import InputError, suggest
 from .types import Bools, Floats
-
-if TYPE_CHECKING:
-    from .._formula.design import Design
 
 Columns: TypeAlias = str | int | Iterable[str | int] | None
 
@@ -39,7 +36,7 @@ class Data:
     index: pd.Index
     names: tuple[str, ...]
     response: str
-    design: Design | None = None  # set by from_formula, to build X for new rows
+    design: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # a formula's X for new rows
 
     @property
     def observed(self) -> Bools:
@@ -70,7 +67,7 @@ class Data:
         elif isinstance(X_new, pd.Series) and set(self.names) <= set(map(str, X_new.index)):
             X_new = X_new.to_frame().T
         if isinstance(X_new, pd.DataFrame):
-            X_new = self.design.regressors(X_new) if self.design else self._in_order(X_new)
+            X_new = self.design(X_new) if self.design else self._in_order(X_new)
         values = as_floats("X_new", X_new)
         if values.ndim == 1:
             values = values[:, None] if k == 1 else values[None, :]

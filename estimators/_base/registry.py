@@ -1,27 +1,51 @@
-"""The models by the names that study files and the command use."""
+"""What a model declares about itself, and the models by their names in studies and the command."""
 
+import re
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 from .errors import InputError, suggest
 
-MODELS = {
-    "vc": "VC",
-    "cooley-prescott": "CooleyPrescott",
-    "kalman": "Kalman",
-    "stationary": "Stationary",
-    "general-linear": "GeneralLinear",
-    "hildreth-houck": "HildrethHouck",
-    "swamy": "Swamy",
-    "error-components": "ErrorComponents",
-    "hsiao": "Hsiao",
-    "convergent": "Convergent",
-    "switching": "Switching",
-}
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """All that studies and the command need to know, beside the signatures of the model and `fit`.
+
+    Attributes
+    ----------
+    data : what the model takes. A cross-section is any set of rows, a panel's included.
+    params : which true value `params` estimates.
+    sigma2 : "noise"; "scale" if it multiplies the drift too; "with intercept" if it includes the
+        variance of an intercept that is drawn anew in each row.
+    fields : the result's fields that a study records, beside those that every result has.
+    batched : whether `fit_many` is faster than a loop.
+    """
+
+    data: Literal["series", "panel", "cross-section"] = "series"
+    params: Literal["mean", "average", "initial", "next"] = "mean"
+    sigma2: Literal["noise", "scale", "with intercept"] = "noise"
+    fields: tuple[str, ...] = ()
+    batched: bool = False
+
+
+def model_names() -> list[str]:
+    """List the exported models without importing one. CooleyPrescott is "cooley-prescott"."""
+    return list(_exports())
 
 
 def model_class(name: str) -> Any:
     """Import and return the model that `name` stands for."""
-    if name not in MODELS:
-        raise InputError(f"There is no model {name!r}. {suggest(name, MODELS)}")
-    return getattr(import_module("..", __package__), MODELS[name])
+    if name not in _exports():
+        raise InputError(f"There is no model {name!r}. {suggest(name, _exports())}")
+    return getattr(import_module("..", __package__), _exports()[name])
+
+
+def traits_of(name: object) -> Traits | None:
+    """Return what the model of that name declares, or None if it names no model."""
+    return model_class(name)._traits if isinstance(name, str) and name in _exports() else None
+
+
+def _exports() -> dict[str, str]:
+    exported = import_module("..", __package__)._MODELS
+    return {re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower(): name for name in exported}

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -121,6 +121,10 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.method}, {self.nobs} observations; see summary()>"
+
+    def _for_study(self, truth: Mapping[str, Floats]) -> dict[str, Any]:
+        """Return further numbers for a study to record, given a replication's true values."""
+        return {}
 
     def _bands(self, alpha: float) -> tuple[Floats, Floats]:
         margin = normal_quantile(alpha) * self._paths_se

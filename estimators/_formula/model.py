@@ -1,5 +1,6 @@
 """What every model shares: data in the constructor, and construction from a formula."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -7,11 +8,13 @@ import pandas as pd
 
 from .._base.data import as_data
 from .._base.errors import InputError, suggest
+from .._base.registry import Traits
 
 
 class Model:
     """Base of all models. The constructor takes data and specification; `fit` returns a result."""
 
+    _traits: ClassVar[Traits] = Traits()
     # Constructor options that hold one value per row, which `from_formula` accepts by column name.
     _row_options: ClassVar[tuple[str, ...]] = ()
 
@@ -34,8 +37,13 @@ class Model:
                 options[option] = _column(option, name, data)
         y, X, design = evaluate(formula, data, unit=options.get("unit"), time=options.get("time"))
         model = cls(y, X, **options)
-        model._data = replace(model._data, design=design)
+        model._data = replace(model._data, design=design.regressors)
         return model
+
+    @classmethod
+    def _needs_order(cls, options: Mapping[str, Any]) -> bool:
+        """Whether the order of the rows matters, with these options."""
+        return cls._traits.data != "cross-section"
 
     def __repr__(self) -> str:
         data = self._data

@@ -39,12 +39,16 @@ class Mixture:
         weights, centres, scales = (np.broadcast_to(part, shape) for part in parts)
         if self.weights.ndim == 1:
             weights = self.weights
-        arrays = (part.reshape(shape[0], -1).T.copy() for part in (weights, centres, scales))
+        weights, centres, scales = (
+            part.reshape(shape[0], -1).T.copy() for part in (weights, centres, scales)
+        )
         # The start need only be near: the table's own inverse, on the mixture's mean and spread.
         z = np.interp(alpha / 2, table[:, 0], grid)
         starts = np.full((2, shape[2] if len(shape) == 3 else 1), z)
         bounds = np.empty((2, *shape[1:]))
-        _solve(*arrays, table, starts, float(alpha) / 2, close, bounds.reshape(2, -1))
+        _solve(
+            weights, centres, scales, table, starts, float(alpha) / 2, close, bounds.reshape(2, -1)
+        )
         return bounds[0], bounds[1]
 
     @property

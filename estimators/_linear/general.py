@@ -22,7 +22,7 @@ from . import dense, scoring, variance_tests
 from .basis import standard_errors
 from .components import Terms, read_components
 from .half_cauchy import check_ratios, median_variance, nodes
-from .looped import NOT_CONVERGED, SurveyModel, SurveyResults, check_steps, zero_note
+from .looped import SurveyModel, SurveyResults, check_steps, zero_note
 
 MAX_ROWS = 2_000
 MAX_BAYES_ROWS = 500
@@ -223,7 +223,7 @@ class GeneralLinear(SurveyModel):
         if posterior:
             theta = np.array([median_variance(column, weights, df) for column in thetas.T])
         zeros = [name for name, t in zip(self._names, theta, strict=True) if t == 0 and not given]
-        notes = [NOT_CONVERGED] * (not converged) + zero_note("variance", zeros)
+        notes = zero_note("variance", zeros)
         paths_se = standard_errors(paths.variance)
         if (invalid := paths.variance < -1e-8 * np.diag(covariance)).any() and self._signed.any():
             paths_se[invalid] = np.nan

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._base.data import Columns
 from .._base.errors import check_alpha, check_option
+from .._base.registry import Traits
 from .._base.results import TestResult
 from .._base.rivals import NOISE, Story
 from .._base.types import Bools, Floats
@@ -18,7 +19,6 @@ from .._climbing.summits import Point
 from . import variance_tests
 from .basis import standard_errors
 from .looped import (
-    NOT_CONVERGED,
     SurveyModel,
     SurveyResults,
     check_steps,
@@ -46,6 +46,8 @@ class HildrethHouck(SurveyModel):
     dispersion : the form of Var a_i. "full" is Fisk's (1967) model.
     fixed : coefficients that are the same in every row.
     """
+
+    _traits = Traits(data="cross-section", sigma2="with intercept", fields=("dispersion",))
 
     def __init__(
         self,
@@ -84,7 +86,7 @@ class HildrethHouck(SurveyModel):
         dispersion, sigma2 = moments.spread.dispersion(D), noise * basis.scale**2
         params, covariance = basis.params(at.gamma), basis.covariance(at.W)
         paths, variances = self._predict(params, covariance, dispersion, sigma2, at.white)
-        notes = zero_note("variance", ["noise"] * (moments.noise and noise == 0))
+        notes = zero_note("variance", ["noise"] if moments.noise and noise == 0 else [])
         if singular:
             notes += singular_note("dispersion", dispersion, self._data.names, self._varies)
         x = self._data.X[self._rows[0]] * self._constant
@@ -95,7 +97,7 @@ class HildrethHouck(SurveyModel):
             converged=converged,
             at_boundary=bool(notes),
             nobs=len(self._rows),
-            notes=(*[NOT_CONVERGED] * (not converged), *notes, *rival),
+            notes=(*notes, *rival),
             _data=self._data,
             _params=params,
             _bse=standard_errors(np.diag(covariance)),
@@ -197,4 +199,4 @@ class HildrethHouckResults(SurveyResults):
     def _summary_notes(self) -> Sequence[str]:
         merged = bool((self._model._constant & self._model._varies).any())
         note = "The intercept's dispersion includes the equation's error; sigma2 repeats it."
-        return [*self.notes, *[note] * merged]
+        return [*self.notes, note] if merged else self.notes

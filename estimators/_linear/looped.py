@@ -70,7 +70,8 @@ class SurveyResults(Results):
 
     def __post_init__(self) -> None:
         if not self.converged:
-            warnings.warn(self.notes[0] if self.notes else NOT_CONVERGED, FitWarning, stacklevel=4)
+            object.__setattr__(self, "notes", tuple(dict.fromkeys([NOT_CONVERGED, *self.notes])))
+            warnings.warn(NOT_CONVERGED, FitWarning, stacklevel=4)
 
     def cov_params(self) -> pd.DataFrame:
         """Return the covariance matrix of `params`."""

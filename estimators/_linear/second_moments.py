@@ -49,7 +49,7 @@ class SecondMoments:
 
     def joined(self, noise: float, D: Floats) -> Floats:
         """Return theta."""
-        return np.concatenate([[noise] * self.noise, D[self.pairs]])
+        return np.concatenate([[noise] if self.noise else [], D[self.pairs]])
 
     def truncated(self, theta: Floats) -> tuple[float, Floats, bool]:
         """Return the nearest admissible noise and D, and whether that D is singular."""

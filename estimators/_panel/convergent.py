@@ -13,6 +13,7 @@ import pandas as pd
 from .._base.data import Columns
 from .._base.errors import InputError, check_option
 from .._base.options import per_coefficient
+from .._base.registry import Traits
 from .._base.rivals import NOISE, Story
 from .._base.types import Bools, Floats, Ints
 from .._climbing.summits import Point
@@ -37,6 +38,10 @@ class Convergent(PanelModel):
     transition : Phi's diagonal: "estimate" (within [0, 1]), one number, or one per coefficient.
     fixed : coefficients that are the same in every unit and period.
     """
+
+    _traits = Traits(
+        data="panel", fields=("drift_variances", "transition", "dispersion", "unit_drift_variances")
+    )
 
     def __init__(
         self,
@@ -71,7 +76,7 @@ class Convergent(PanelModel):
         dispersion, drift = (engine.spread.dispersion(np.diag(part)) for part in point[1:3])
         phi = np.full(len(varies), np.nan)
         phi[varies] = engine.transition(point)
-        notes = zero_note("variance", ["noise"] * bool(point[0][0] == 0))
+        notes = zero_note("variance", ["noise"] if point[0][0] == 0 else [])
         notes += zero_note("dispersion over units", names[varies & (np.diag(dispersion) == 0)])
         notes += zero_note("mean's drift variance", names[varies & (np.diag(drift) == 0)])
         if self._transition is None:

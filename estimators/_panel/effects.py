@@ -19,7 +19,6 @@ from .._climbing.summits import Point, Summit
 from .._linear import variance_tests
 from .._linear.basis import Spread, square, standard_errors
 from .._linear.looped import (
-    NOT_CONVERGED,
     SurveyModel,
     SurveyResults,
     dispersion_story,
@@ -99,12 +98,13 @@ class PanelModel(SurveyModel):
         """Return the result at `summit`, with a note for each variance on its boundary."""
         point, scale = summit.point, self._basis.scale
         dispersions = [engine.spread.dispersion(square(D)) for D in point[1:]]
-        notes = zero_note("variance", ["noise"] * summit.edges[0])
+        notes = zero_note("variance", ["noise"] if summit.edges[0] else [])
         for labels, D, edge in zip(self._labels, dispersions, summit.edges[1:], strict=True):
             if edge:
                 what = "dispersion over " + ("units" if labels.role == "unit" else "periods")
                 notes += singular_note(what, D, self._data.names, self._varies)
-        notes += [UNIDENTIFIED] * summit.flat
+        if summit.flat:
+            notes.append(UNIDENTIFIED)
         notes += summit.rival_notes(partial(self._story, engine.spread))
         at = checked(engine.solve(point, True))
         defaults: dict[str, Any] = {"sigma2": float(point[0][0]) * scale**2, "notes": notes}
@@ -139,7 +139,7 @@ class PanelModel(SurveyModel):
             llf=basis.llf(summit.llf, method != "ml"),
             converged=summit.converged,
             nobs=len(self._rows),
-            notes=(*[NOT_CONVERGED] * (not summit.converged), *notes),
+            notes=tuple(notes),
             _data=self._data,
             _params=basis.params(at.gamma),
             _bse=standard_errors(np.diag(covariance)),

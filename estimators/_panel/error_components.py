@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._base.data import Columns
 from .._base.errors import InputError, check_flag, check_option
+from .._base.registry import Traits
 from .._base.types import Floats
 from .._climbing.summits import Summit
 from .._linear.looped import constant_column
@@ -30,6 +31,8 @@ class ErrorComponents(PanelModel):
     effects : which effects there are; by default one for each of the labels given.
     fixed : the slopes are always fixed. Naming the constant as well gives pooled OLS.
     """
+
+    _traits = Traits(data="panel", fields=("dispersion", "time_dispersion"))
 
     def __init__(
         self,

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 
 from .._base.data import Columns
 from .._base.errors import check_option
+from .._base.registry import Traits
 from .effects import PanelModel, TwoWayResults
 
 
@@ -20,6 +21,8 @@ class Hsiao(PanelModel):
     dispersion : the form of Var a_n and Var c_t.
     fixed : coefficients that have neither effect.
     """
+
+    _traits = Traits(data="panel", fields=("dispersion", "time_dispersion"))
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from scipy import special
 
 from .._base.data import Columns
 from .._base.errors import FitWarning, InputError, check_option
+from .._base.registry import Traits
 from .._base.results import TestResult
 from .._base.types import Bools, Floats, Ints
 from .._climbing.summits import Summit
@@ -49,6 +50,7 @@ class Swamy(PanelModel):
     fixed : coefficients that are the same in every unit.
     """
 
+    _traits = Traits(data="panel", fields=("dispersion",))
     _row_options = ("unit",)
 
     def __init__(
@@ -95,7 +97,7 @@ class Swamy(PanelModel):
             Summit(point, llf, True, (False, False)),
             sigma2=pooled * scale**2,
             at_boundary=fallback,
-            notes=[FALLBACK] * fallback,
+            notes=[FALLBACK] if fallback else [],
             fallback=fallback,
             _raw=spread.dispersion(square(raw)),
             _unit_sigma2=variances * scale**2,

@@ -14,6 +14,7 @@ import pandas as pd
 from .._base import options as options
 from .._base.data import Columns
 from .._base.errors import InputError, check_alpha, check_flag, check_option
+from .._base.registry import Traits
 from .._base.results import TestResult
 from .._base.types import Floats
 from .._formula.model import Model
@@ -49,6 +50,10 @@ class CooleyPrescott(Model):
     fixed : names or numbers of the coefficients that do not change. A fixed intercept keeps its
         transitory part, which is the equation's error.
     """
+
+    _traits = Traits(
+        params="next", sigma2="scale", fields=("gamma", "gamma_se", "drift_variances"), batched=True
+    )
 
     def __init__(
         self,

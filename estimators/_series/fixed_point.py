@@ -47,7 +47,7 @@ def solve(inputs: Inputs, method: str, problem: Problem) -> Fit:
     drifting = problem.factor[1:] > 0
     ratios = drifting / T if problem.Sv is None else np.diag(problem.Sv[0]) / problem.noise_share
     rows, df, converged = samples.rows[0], float(problem.df[0]), not free
-    for _ in range(_MOST_STEPS * free):
+    for _ in range(_MOST_STEPS if free else 0):
         following = _normal_equations(rows, ratios, df).ratios
         following[(following < ratios) & (following * T**2 < 1e-3)] = 0.0
         converged, ratios = np.allclose(following, ratios, rtol=1e-9, atol=0), following

@@ -13,6 +13,7 @@ import pandas as pd
 from .._base import options as options
 from .._base.data import Columns
 from .._base.errors import InputError, check_flag, check_option
+from .._base.registry import Traits
 from .._base.types import Floats
 from .._formula.model import Model
 from .._statespace.one_sided import OneSided
@@ -39,6 +40,8 @@ class Kalman(Model):
     noise : False sets R to zero.
     fixed : names or numbers of the coefficients that do not drift or decay.
     """
+
+    _traits = Traits(params="initial", fields=("drift_variances", "transition"), batched=True)
 
     def __init__(
         self, y: Any, X: Any, *, transition: Any = 1.0, noise: bool = True, fixed: Columns = None

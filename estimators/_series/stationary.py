@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.data import Columns
 from .._base.errors import InputError, check_flag, check_option
+from .._base.registry import Traits
 from .._base.types import Floats
 from .._formula.model import Model
 from .fit import Fit, estimate
@@ -37,6 +38,8 @@ class Stationary(Model):
     noise : False sets the variance of e to zero.
     fixed : names or numbers of the coefficients that stay at their means.
     """
+
+    _traits = Traits(fields=("drift_variances", "transition"), batched=True)
 
     def __init__(
         self,

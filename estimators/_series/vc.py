@@ -11,6 +11,7 @@ import pandas as pd
 from .._base import options as options
 from .._base.data import Columns
 from .._base.errors import InputError, check_option
+from .._base.registry import Traits
 from .._base.types import Floats
 from .._formula.model import Model
 from .._statespace.problem import Problem, free_variances
@@ -35,6 +36,8 @@ class VC(Model):
         missing value keeps its place in time.
     fixed : names or numbers of the coefficients that do not drift.
     """
+
+    _traits = Traits(params="average", fields=("drift_variances", "weights"), batched=True)
 
     def __init__(self, y: Any, X: Any, *, fixed: Columns = None) -> None:
         super().__init__(y, X)

@@ -35,10 +35,10 @@ def run(
     width = LANES if T <= _SHORT or (one_sample and tape + out <= _MOST_ROOM) else 1
     results = np.empty((count, out))
     arrays = tuple(np.ascontiguousarray(a).reshape(len(a), -1) for a in (rows, shared, lanes))
-    room = tuple(np.empty((a.shape[1] * (width > 1), width)) for a in (*arrays, results))
+    room = tuple(np.empty((a.shape[1] if width > 1 else 0, width)) for a in (*arrays, results))
     routine, kept = machine.load(write, shape, width), np.empty((tape + 1, width))
-    for part in slices(count, width):
-        _run(*part, routine.address, T, arrays, results, room, kept, routine.state())
+    for first, stop in slices(count, width):
+        _run(first, stop, routine.address, T, arrays, results, room, kept, routine.state())
     return results
 
 

@@ -27,6 +27,8 @@ Values = TypeVar("Values", bound=tuple[Any, ...])
 # As in NumPy, a division by zero gives inf or NaN.
 _njit = partial(numba.njit, error_model="numpy", nogil=True)
 _inner = partial(_njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# Numba compiles a function again for each constant that is passed to it, unless it is so wrapped.
+int64 = cast(Callable[[int], int], numba.int64)
 _lock = threading.Lock()
 _SLICE_SECONDS = 0.1
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats, Ints
-from .._simd.jit import loop
+from .._simd.jit import int64, loop
 from .._simd.vectors import LANES
 from .hills import is_known
 from .objective import Objective, evaluate
@@ -70,7 +70,7 @@ def climb(
     spacing = min(max(noise ** (1 / 3), 1e-4), 3e-3)
     for j in range(n):
         room.offset[j] = 1 / T if j >= m else 10 / (T * T)
-    pivot, value, reach, cautious = np.int64(0), math.inf, 1.0, False
+    pivot, value, reach, cautious = int64(0), math.inf, 1.0, False
     trusted = False  # whether the last step was taken without looking
     for _ in range(_MOST_STEPS):
         pivot = _normalise(point, room.offset, m, pivot)

@@ -142,8 +142,8 @@ class Problem:
             np.array(points, float, order="C"),
         )
         arguments = self._arguments(marginal, restrained)
-        for part in slices(len(points)):
-            search.evaluate_each(*part, *arguments, points, values)
+        for first, stop in slices(len(points)):
+            search.evaluate_each(first, stop, *arguments, points, values)
         return values
 
     def at(self, point: Floats) -> Optimum:
@@ -172,8 +172,8 @@ class Problem:
         arguments = self._arguments(self.marginal, self.estimates_decay)
         rules = self.samples.usable, plan, self._may_have_poles()
         room = search.Room(newton.scratch(n), ridge.frame(n), np.empty(n), trials, values)
-        for part in slices(R):
-            search.search_each(*part, *arguments, *rules, room, best, found, results)
+        for first, stop in slices(R):
+            search.search_each(first, stop, *arguments, *rules, room, best, found, results)
         best[np.isnan(results[:, 0])] = np.nan
         llf = self.log_likelihood(results[:, 0])
         if self.estimates_decay:  # without the restraint

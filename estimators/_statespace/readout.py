@@ -109,7 +109,7 @@ def smooth(
     With `average`, keep what `time_average` needs. Without `paths`, only forecasts are possible.
     """
     samples, k = problem.samples, problem.k
-    T, lanes = samples.rows.shape[1] * paths, np.empty((len(points), 2 + 3 * k))
+    T, lanes = samples.rows.shape[1] if paths else 0, np.empty((len(points), 2 + 3 * k))
     lanes[:, : 1 + 2 * k] = problem.lanes(points)
     lanes[:, 1 + 2 * k : -1], lanes[:, -1] = samples.units, scale
     write, kept = smoother.smoother if paths else smoother.ending, T

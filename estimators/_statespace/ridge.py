@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._simd.jit import loop
+from .._simd.jit import int64, loop
 from .._simd.vectors import LANES
 from .hills import is_known
 from .newton import ABANDONED, CONVERGED, FAILED, STRIDES, UNFINISHED
@@ -55,7 +55,7 @@ def follow(
 
     The climb is abandoned when it nears one of the `hills`, or levels off above `cutoff`.
     """
-    n, pivot, value, calm = len(point), np.int64(-1), math.inf, 0
+    n, pivot, value, calm = len(point), int64(-1), math.inf, 0
     m, T = objective.layout.components, len(objective.rows)
     for _ in range(_MOST_STEPS):
         if _is_outgrown(point, m, pivot):

@@ -53,7 +53,8 @@ def plan(
     # Drift begins to show when a random walk's variance over the sample passes the mean's.
     faintest = min(10 / T**2, 0.05)
     drift_ladder = np.r_[0.0, np.geomspace(faintest, 1.0, rungs or 6)]
-    ladders = [_NOISE_LADDER] * noise + [drift_ladder] * drifts + [_DISTANCE_LADDER] * transitions
+    ladders = [_NOISE_LADDER] if noise else []
+    ladders += [drift_ladder] * drifts + [_DISTANCE_LADDER] * transitions
     tops = np.array([len(ladder) - 1 for ladder in ladders])
     if rungs:
         levels = np.array(list(itertools.product(*(range(top + 1) for top in tops))))
@@ -69,14 +70,22 @@ def plan(
         points = np.vstack([points, faint])
         neighbours = np.vstack([neighbours, np.repeat(own[:, None], 2 * n, axis=1)])
     if transitions:  # the scan is coarse, so a start on the highest hill can lie far down
-        windows = [6.0 + T / 10, math.inf, 3.0, 3.0, 4.0 + T / 50, 10.0 * thorough, math.inf]
+        windows = [
+            6.0 + T / 10,
+            math.inf,
+            3.0,
+            3.0,
+            4.0 + T / 50,
+            10.0 if thorough else 0.0,
+            math.inf,
+        ]
         climbs = 40 if T <= 4 * _MEDIUM and n <= 9 else 12
     else:
         windows = [
             3.0,
             math.inf,
             0.0 if n == 2 else 1.0 if n == 3 else 2.0,
-            2.0 * (n > 3),
+            2.0 if n > 3 else 0.0,
             0.0,
             0.0,
             math.inf,

@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from .._base.rivals import RIVAL_GAP
 from .._base.types import Bools, Floats
-from .._simd.jit import borrowed, entry, inlined, loop, slow_entry
+from .._simd.jit import borrowed, entry, inlined, int64, loop, slow_entry
 from . import moves
 from .hills import contenders, near, record
 from .newton import CONVERGED, FAILED, STALLED, UNFINISHED, Scratch, climb, copy
@@ -15,8 +13,7 @@ from .objective import Layout, Objective, evaluate, objective_of
 from .ridge import Frame, follow
 from .scan import Plan
 
-# Numba would compile a function again for each Python integer that is passed to it as a constant.
-_SCAN, _NESTED, _RELEASE, _EXCHANGE, _RETUNE, _PAIR, _EXPLORE = np.arange(7)
+_SCAN, _NESTED, _RELEASE, _EXCHANGE, _RETUNE, _PAIR, _EXPLORE = range(7)
 _TIE = 1e-8
 
 
@@ -90,8 +87,8 @@ def _search(
     m, T, trials = objective.layout.components, len(objective.rows), room.trials
     f, queue, start = room.values[0], room.values[1], trials[len(trials) - 1]
     copy(point, room.nested)
-    value, outcome, stage = math.inf, FAILED, _SCAN
-    explored = returns = np.int64(0)  # the patterns tried, and how many of them led back to `point`
+    value, outcome, stage = math.inf, FAILED, int64(_SCAN)
+    explored = returns = int64(0)  # the patterns tried, and how many of them led back to `point`
     while stage < _EXPLORE or (
         explored < len(plan.patterns) and returns < plan.returns * contenders(hills, value)
     ):
@@ -124,7 +121,7 @@ def _search(
         if outcome == FAILED:
             break
         if stage > _NESTED and value < before - 1e-4:
-            stage, returns = _RELEASE, np.int64(0)
+            stage, returns = int64(_RELEASE), int64(0)
         elif stage < _EXPLORE:
             stage += 1
     return outcome
@@ -239,7 +236,7 @@ def _settle(objective: Objective, point: Floats, trials: Floats, values: Floats)
     n, m, changed = len(point), objective.layout.components, True
     ceiling = 2 - 2 * objective.layout.margin
     while changed:
-        count, changed = np.int64(1), False
+        count, changed = int64(1), False
         for row in range(n + 1):
             copy(point, trials[row])
         for j in range(n):

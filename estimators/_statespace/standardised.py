@@ -46,8 +46,8 @@ def standardise(Y: Floats, X: Floats) -> Samples:
     )
     room = np.empty((k + 1, T)), np.empty((k + 1, k + 1)), np.empty(k + 1)
     Y, X = (np.require(array, requirements=["C", "W"]) for array in (Y, X))
-    for part in slices(R):
-        _fill(*part, Y, X, *samples, *room)
+    for first, stop in slices(R):
+        _fill(first, stop, Y, X, *samples, *room)
     return samples
 
 

@@ -103,7 +103,9 @@ class Scan:
         mass[self.dates] = softmax(ratios / 2)
         after = np.interp(np.arange(design.length), design.rows, np.minimum(np.cumsum(mass), 1.0))
         edge = best in (0, len(ratios) - 1)
-        notes = ["The break is at an end of the dates searched. Try a smaller `trim`."] * edge
+        notes = []
+        if edge:
+            notes.append("The break is at an end of the dates searched. Try a smaller `trim`.")
         if np.isinf(ratios).any():
             notes.append("Dates at which a regime collapses to an exact fit were left out.")
         notes += narrow_note(variances, sizes)

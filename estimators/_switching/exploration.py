@@ -212,15 +212,17 @@ def fit_hidden(found: Found, design: Design) -> Regimes:
 def _described(summit: Summit, basin: _Basin, found: Found) -> Regimes:
     hidden, guess = basin.hidden, basin.guess(summit.point)
     at, leave, covariance = hidden.expect(guess), guess.leave, basin.covariance(summit.point)
-    notes = ["A transition probability is 0 or 1, its boundary."] * summit.edges[2]
-    notes += [PASSED_OVER] * (found.collapsed > summit.llf)
+    notes = ["A transition probability is 0 or 1, its boundary."] if summit.edges[2] else []
+    if found.collapsed > summit.llf:
+        notes.append(PASSED_OVER)
     notes += narrow_note(guess.variances, at.weights.sum(axis=1))
     notes += rival_note(_rivals(summit.llf, at.weights, found))
     if np.isnan(covariance).any():
         notes.append("The likelihood is flat in some direction, so there are no standard errors.")
     maxima = [summit.llf]
     for other, _ in found.climbs:
-        maxima += [other.llf] * (other.llf < maxima[-1] - 1e-2)
+        if other.llf < maxima[-1] - 1e-2:
+            maxima.append(other.llf)
     return Regimes(
         llf=summit.llf,
         theta=guess.theta,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
@@ -12,12 +12,13 @@ import pandas as pd
 
 from .._base.data import Columns
 from .._base.errors import InputError, check_alpha, check_count, check_flag, check_option
+from .._base.registry import Traits
 from .._base.results import TestResult, forecast_table
 from .._base.types import Floats
 from .._inference.mixtures import Mixture
 from .._linear import variance_tests
 from .._linear.basis import standard_errors
-from .._linear.looped import NOT_CONVERGED, SurveyModel, SurveyResults
+from .._linear.looped import SurveyModel, SurveyResults
 from .breaks import Scan
 from .expectation import Hidden
 from .exploration import explore, fit_hidden, search
@@ -42,6 +43,8 @@ class Switching(SurveyModel):
     fixed : coefficients that both regimes share.
     trim : for a break, the least share of the complete rows in each regime.
     """
+
+    _traits = Traits(params="average")
 
     def __init__(
         self,
@@ -107,7 +110,7 @@ class Switching(SurveyModel):
             at_boundary=fit.at_boundary,
             collapsed=fit.collapsed,
             nobs=len(self._rows),
-            notes=(*[NOT_CONVERGED] * (not fit.converged), *fit.notes),
+            notes=tuple(fit.notes),
             _data=self._data,
             _params=fit.shares @ coefficients,
             _bse=standard_errors(np.diag(covariance)),
@@ -121,6 +124,10 @@ class Switching(SurveyModel):
             _mixture=mixture,
             _starts=starts,
         )
+
+    @classmethod
+    def _needs_order(cls, options: Mapping[str, Any]) -> bool:
+        return options.get("kind") != "mixture"
 
     def _reversed(self, shifts: Floats, variances: Floats) -> bool:
         """Order by the average fitted value, or by the variance where that cannot differ."""
@@ -274,6 +281,21 @@ class SwitchingResults(SurveyResults):
         ranked = self._model._kind == "mixture"
         return plot_regimes(bands, self.probabilities[1], ranked=ranked, alpha=alpha, title=title)
 
+    def _for_study(self, truth: Mapping[str, Floats]) -> dict[str, Any]:
+        """Name the parameters as the processes do. A true shift says which regime is the second."""
+        if self.collapsed:
+            return {}
+        kind, gap = self._model._kind, self._regimes[1] - self._regimes[0]
+        swapped = kind != "break" and "shift" in truth and gap @ truth["shift"] < 0
+        first, second = (1, 0) if swapped else (0, 1)
+        found = {"shift": -gap if swapped else gap}
+        if kind == "break":
+            return found | {"at": self._fit.shares[first]}
+        if kind == "mixture":
+            return found | {"probability": self._fit.shares[second]}
+        stay = np.diag(self._fit.transition)
+        return found | {"stay_first": stay[first], "stay_second": stay[second]}
+
     def _wald(self, j: int) -> TestResult:
         from scipy.special import chdtrc
 
@@ -289,7 +311,9 @@ class SwitchingResults(SurveyResults):
 
     def _summary_facts(self) -> Sequence[tuple[str, str]]:
         facts = [("Regimes", "COLLAPSED into one" if self.collapsed else KINDS[self._model._kind])]
-        return facts + [("Regime 1 begins", str(self.break_time))] * (self._fit.break_index >= 0)
+        if self._fit.break_index >= 0:
+            facts.append(("Regime 1 begins", str(self.break_time)))
+        return facts
 
     def _summary_tables(self) -> Sequence[tuple[str, pd.DataFrame]]:
         estimates, errors = self.regime_params, self.regime_params_se

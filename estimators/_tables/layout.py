@@ -13,7 +13,7 @@ from .numbers import is_missing, is_number
 from .periods import COUNTER_NAMES, TIME_NAMES, is_time
 
 _SAMPLE = 500  # rows that show which columns hold numbers; the header is among them
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand |sub)?totals?|sum|summe|mean|average|avg|gesamt|insgesamt|moyenne|合計|平均|計", re.I
 )
 _UNIT = re.compile(r"[-(\[%$€£¥]|(in|per ?cent|index|usd|eur|yen|(m|b)illions?|thousands?|yyyy)\b")
@@ -69,7 +69,7 @@ class _Profile:
         values, words = self.count(row)
         if _NOTE.match(filled[0]) and (words or not values):
             return True
-        totals = [j for j, cell in enumerate(row) if _TOTAL.fullmatch(cell.strip(" :"))]
+        totals = [j for j, cell in enumerate(row) if TOTAL.fullmatch(cell.strip(" :"))]
         if values == 0 or set(totals) & set(self.columns):
             return True
         if len(row) > self.width and words > values:

@@ -41,7 +41,7 @@ def complete(times: pd.Index, gaps: bool | None, notices: list[str]) -> pd.Index
     added = _times_at(absent, unit, times)
     listed = ", ".join(map(label, added[:3])) + (", ..." if skipped > 3 else "")
     notices.append(
-        f"The file skips {skipped:,} period{'s' * (skipped > 1)} ({listed}), kept as "
+        f"The file skips {skipped:,} period{'s' if skipped > 1 else ''} ({listed}), kept as "
         f"{'gaps' if skipped > 1 else 'a gap'}; --no-gaps takes the rows as consecutive."
     )
     return times.append(added).sort_values().rename(times.name)

@@ -106,7 +106,7 @@ def _size_panel(axes: Axes, null: pd.DataFrame, tests: list[str]) -> None:
         style = tests.index(row["estimator"])
         errors = NORMAL_975 * row["mcse"]
         axes.errorbar(row["value"], place, None, errors, MARKERS[style], color=COLOURS[style])
-        beside = ", drifting intercept" * (row["intercept"] == DRIFTING)
+        beside = ", drifting intercept" if row["intercept"] == DRIFTING else ""
         labels.append(f"{row['estimator']}, T = {row['nobs']}{beside}")
     axes.axvspan(*SIZE, color=GREEN, alpha=0.12, linewidth=0)
     axes.axvline(0.05, color=BLACK, linestyle="--", linewidth=0.9)

@@ -71,7 +71,8 @@ def _constant(cache: Cache) -> Findings:
     lowest, results = lowest_weight(cache.study("constant").draws()), Findings()
     for level, printed in PRINTED_QUANTILES.items():
         note = f"Our own {level:.0%} quantile is {quantile(lowest, level).value:.3g}."
-        note += f' Our copy prints "63, 9", which we read as {printed}.' * (level == 0.1)
+        if level == 0.1:
+            note += f' Our copy prints "63, 9", which we read as {printed}.'
         results[f"above_{100 * level:.0f}"] = found(rate(lowest > printed), note)
     study = cache.study("low_noise")
     high, low = (

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pyarrow as pa
 
+from ...estimators._base.registry import Traits, traits_of
 from ...estimators._base.types import Floats
 from .._competitors.estimates import PLAIN, Estimates, Interval, normal_quantile
 from .._competitors.plugins import Plugin
@@ -19,9 +20,6 @@ from .._processes.samples import Samples
 from .._processes.series import PermanentTransitory
 from .._spec.contestants import Contestant
 from .._spec.grid import Cell
-
-# What each model's `params` estimates, by its name in the truth. For all others it is the mean.
-_PARAMS = {"vc": "average", "cooley-prescott": "next", "kalman": "initial", "switching": "average"}
 
 
 def record(
@@ -152,19 +150,19 @@ def _parameters(
 def _truth(samples: Samples, contestant: Contestant, cell: Cell) -> dict[str, Floats]:
     """Return the true values, as this estimator understands their names."""
     truth = dict(samples.truth)
-    use = "" if isinstance(contestant.use, Plugin) else contestant.use
-    meaning = _PARAMS.get(use, "average" if use == "ols" and "mean" not in truth else "mean")
+    traits = traits_of(contestant.use) or Traits()
+    meaning = "average" if contestant.use == "ols" and "mean" not in truth else traits.params
     if meaning == "average":
         truth["params"] = time_sum(samples.paths) / samples.paths.shape[1]
     elif meaning in truth:
         truth["params"] = truth[meaning]
-    if not use or isinstance(cell.process, Plugin):
+    if isinstance(contestant.use, Plugin) or isinstance(cell.process, Plugin):
         return truth
     # Cooley and Prescott's sigma squared scales the drift too. Everyone else's is the noise alone.
-    if isinstance(cell.process, PermanentTransitory) != (use == "cooley-prescott"):
+    if isinstance(cell.process, PermanentTransitory) != (traits.sigma2 == "scale"):
         del truth["sigma2"]
     # An intercept that is drawn anew in each row cannot be told from the noise.
-    if use == "hildreth-houck" and "dispersion" in truth and samples.names[0] == "const":
+    if traits.sigma2 == "with intercept" and "dispersion" in truth and samples.names[0] == "const":
         truth["sigma2"] = truth["sigma2"] + truth["dispersion"][:, 0]
         truth["dispersion"] = truth["dispersion"].copy()
         truth["dispersion"][:, 0] = np.nan

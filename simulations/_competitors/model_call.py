@@ -14,15 +14,11 @@ from ...estimators._base.errors import InputError, suggest
 from ...estimators._base.registry import model_class
 from ...estimators._base.types import Floats
 from .._processes.samples import Sample
+from .estimates import PLAIN
 from .outputs import read_output
 
-# The fields of a result that are recorded, if it has them.
-FIELDS = (
-    *("converged", "at_boundary", "llf", "statistic", "pvalue", "params", "bse", "sigma2"),
-    *("gamma", "gamma_se", "drift_variances", "weights", "transition"),
-    *("dispersion", "time_dispersion", "unit_drift_variances"),
-)
-BATCH_MODELS = ("vc", "cooley-prescott", "kalman", "stationary")
+# The fields that are recorded of any result. A model's traits name its further ones.
+FIELDS = (*PLAIN, "params", "bse", "sigma2")
 METHODS = ("conf_int", "forecast", "test_constancy")
 _LABELS = ("unit", "time")
 # A law of one coefficient in the general model, and the name that its variance has elsewhere.
@@ -33,7 +29,7 @@ class ModelCall:
     """A model with its options, split into those of the constructor and those of `fit`."""
 
     def __init__(self, use: str, options: Mapping[str, Any], names: tuple[str, ...]) -> None:
-        self._use, self._model, self._names = use, model_class(use), names
+        self._model, self._names = model_class(use), names
         building, fitting = keywords(self._model), keywords(self._model.fit)
         valid = [key for key in (*building, *fitting) if key not in _LABELS]
         for key in options:
@@ -49,34 +45,33 @@ class ModelCall:
         self._labels = [key for key in _LABELS if key in building]
         self._seeded = "seed" in fitting
         # A paper's own solver and the dense form of Stationary take one sample at a time.
-        self.batched = use in BATCH_MODELS and set(options) <= set(
-            keywords(self._model.fit_many)
-        ) - {"autocovariance"}
+        many = set(keywords(self._model.fit_many)) - {"autocovariance"}
+        self.batched = self._model._traits.batched and set(options) <= many
+        self.fields = (*FIELDS, *self._model._traits.fields)
+        self._has_components = "components" in building
 
     def fit_many(self, Y: Floats, X: Floats) -> Any:
         """Fit a batch of series."""
         return self._model.fit_many(Y, X, **self._of_model, **self._of_fit)
 
-    def fit(self, sample: Sample, rng: np.random.Generator, shift: Floats | None) -> dict[str, Any]:
-        """Fit one sample. The true `shift`, if any, only says which regime to call the second."""
+    def fit(
+        self, sample: Sample, rng: np.random.Generator, truth: Mapping[str, Floats]
+    ) -> dict[str, Any]:
+        """Fit one sample. The `truth` only helps to name what was estimated."""
         building = self._of_model | {key: getattr(sample, key) for key in self._labels}
-        if self._use == "general-linear":
+        if self._has_components:
             building["components"] = self._components(len(sample.y))
         seed = {"seed": int(rng.integers(2**63))} if self._seeded else {}
         result = self._model(sample.y, sample.X, **building).fit(**seed | self._of_fit)
-        known: tuple[str, ...] = ("paths", "paths_se", *METHODS, *FIELDS)
-        if self._use == "switching":
-            known = tuple(name for name in known if name != "transition")
-        elif self._of_model.get("autocovariance") is not None:  # its forecast needs components
-            known = tuple(name for name in known if name != "forecast")
+        known = ("paths", "paths_se", *METHODS, *self.fields)
         output = {name: v for name, v in read_output(result, known).items() if name in known}
-        if self._use == "general-linear":
+        if self._of_model.get("autocovariance") is not None:  # the last coefficients forecast
+            del output["forecast"]
+        if self._has_components:
             extended = self._components(len(sample.y) + 1)
             output["forecast"] = partial(result.forecast, components=extended)
             output |= self._component_variances(result.variances)
-        elif self._use == "switching":
-            output |= _regimes(result, self._of_model.get("kind", "break"), shift)
-        return output
+        return output | dict(result._for_study(truth))
 
     def _laws(self) -> dict[str, str]:
         default = {name: "independent" for name in self._names if name != "const"}
@@ -134,19 +129,3 @@ def _check_spelling(function: Callable[..., Any], options: Mapping[str, Any]) ->
             choices = [choice for literal in literals for choice in get_args(literal)]
             if choices and isinstance(value := options.get(key), str) and value not in choices:
                 raise InputError(f"{key}: {value!r} is not valid. {suggest(value, choices)}")
-
-
-def _regimes(result: Any, kind: str, shift: Floats | None) -> dict[str, Any]:
-    """Return a switching fit's parameters as the processes name them."""
-    if result.collapsed:
-        return {}
-    params = result.regime_params.to_numpy()
-    swapped = kind != "break" and shift is not None and (params[1] - params[0]) @ shift < 0
-    first, second = (1, 0) if swapped else (0, 1)
-    found = {"shift": params[second] - params[first]}
-    if kind == "break":
-        return found | {"at": result.shares.iloc[first]}
-    if kind == "mixture":
-        return found | {"probability": result.shares.iloc[second]}
-    stay = np.diag(result.transition)
-    return found | {"stay_first": stay[first], "stay_second": stay[second]}

@@ -16,6 +16,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import cloudpickle
+
 from ...estimators._base.errors import InputError
 from .._processes.streams import digest
 
@@ -100,6 +102,8 @@ class Importer(MetaPathFinder, Loader):
         own_builtins = vars(builtins) | {"__import__": self._import}
         vars(module).update(__file__=source.path, __builtins__=own_builtins)
         exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+        # No other process can import it, so workers that it starts itself get its code by value.
+        cloudpickle.register_pickle_by_value(module)
 
     def _import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0

@@ -84,7 +84,9 @@ def check(kind: type[S], given: object, where: str = "") -> S:
         return kind.model_validate(given)
     except ValidationError as errors:
         error = errors.errors()[0]
-    key = ".".join([where] * bool(where) + [part for part in error["loc"] if isinstance(part, str)])
+    key = ".".join(
+        ([where] if where else []) + [part for part in error["loc"] if isinstance(part, str)]
+    )
     if error["type"] == "value_error":
         problem = str(error["ctx"]["error"])
     elif error["type"] == "missing":

@@ -76,7 +76,8 @@ class Regressors(Settings):
     def names(self, k: int) -> tuple[str, ...]:
         """Return the columns' names."""
         drawn = tuple(f"x{j + 1}" for j in range(k - self.intercept))
-        return ("const",) * self.intercept + (self._table.header if self._table else drawn)
+        slopes = self._table.header if self._table else drawn
+        return ("const", *slopes) if self.intercept else slopes
 
     def draw(self, rng: np.random.Generator, count: int, rows: int, k: int) -> Floats:
         """Return (count, rows, k) regressors. A file's last row also serves as the next one."""

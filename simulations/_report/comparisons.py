@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ...estimators._base.errors import InputError, check_option
 from ...estimators._base.style import (
     BLACK,
     BLUE,
@@ -26,10 +27,8 @@ from ...estimators._base.style import (
 from ...estimators._base.types import Floats
 from .._analysis.records import split_column
 from .._competitors.estimates import normal_quantile
+from .stored import Stored
 from .tabulate import measure_title
-
-if TYPE_CHECKING:
-    from .study_results import StudyResults
 
 _Z = 1.96
 _ZIP_CELLS, _ZIP_ESTIMATORS, _ZIP_COLUMNS, _ZIP_LINES = 4, 12, 4, 400
@@ -45,9 +44,9 @@ _MARKED_CELLS = 60  # beyond this, markers and error bars would hide the lines
 
 
 @styled()
-def nested_loop(results: StudyResults, rows: pd.DataFrame) -> Figure:
+def nested_loop(results: Stored, target: str = "path", measure: str = "rmse") -> Figure:
     """Draw a measure as a step line through the cells (Ruecker and Schwarzer 2014)."""
-    measure, target = rows["measure"].iloc[0], rows["target"].iloc[0]
+    rows = results._rows(target=target, measure=measure)
     figure, axis = _through_cells(results, rows, steps=True)
     nominal = {"coverage": 1 - results.alpha, "rejection_rate": results.alpha, "bias": 0.0}
     if measure in nominal:
@@ -61,22 +60,31 @@ def nested_loop(results: StudyResults, rows: pd.DataFrame) -> Figure:
 
 
 @styled()
-def efficiency(results: StudyResults, rows: pd.DataFrame) -> Figure:
+def efficiency(results: Stored, target: str = "path") -> Figure:
     """Draw the reference's mean squared error over each estimator's."""
+    rows = results._rows(target=target, measure="relative_efficiency")
     figure, axis = _through_cells(results, rows, steps=False)
     axis.axhline(1, color=BLACK, linewidth=0.8)
     if (rows["value"][np.isfinite(rows["value"])] > 0).any():
         _log_scale(axis)
     axis.set_ylabel("Relative efficiency (above 1 is better)")
-    against = f"{rows['target'].iloc[0]} against {_short(results.reference, 30)}"
+    against = f"{target} against {_short(results.reference, 30)}"
     _title(axis, f"Efficiency for {against}")
     return figure
 
 
 @styled()
-def zip_plot(results: StudyResults, rows: pd.DataFrame) -> Figure:
+def zip_plot(results: Stored, target: str | None = None, **chosen: Any) -> Figure:
     """Draw intervals around the truth, ranked by |z| (Morris, White and Crowther 2019)."""
-    target, grid = rows["target"].iloc[0], list(results.grid)
+    rows = results._rows(measure="coverage", **chosen)
+    rows = rows[~rows["target"].str.match(r"path(\[|$)")]
+    if rows.empty:
+        raise InputError("No estimator gives an interval for a single number to draw.")
+    targets = list(rows["target"].unique())
+    if target is None:
+        target = ([name for name in targets if name.startswith("last[")] or targets)[-1]
+    check_option("target", target, targets)
+    rows, grid = rows[rows["target"] == target], list(results.grid)
     cells = _cells(rows, grid)
     cells = [cells[i] for i in _evenly(len(cells), _ZIP_CELLS)]
     names = list(rows["estimator"].unique())[:_ZIP_ESTIMATORS]
@@ -115,7 +123,7 @@ def zip_plot(results: StudyResults, rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _zip(axis: Any, results: StudyResults, row: dict[str, Any], where: dict[str, Any]) -> float:
+def _zip(axis: Any, results: Stored, row: dict[str, Any], where: dict[str, Any]) -> float:
     """Draw one panel, and return how far from the truth nearly all intervals reach."""
     stem, term = split_column(row["target"])
     parts = {p: f"{stem}_{p}{term}" for p in ("estimate", "true", "se", "lower", "upper")}
@@ -151,7 +159,7 @@ def _zip(axis: Any, results: StudyResults, row: dict[str, Any], where: dict[str,
     return float(np.quantile(ends[np.isfinite(ends)], 0.995)) if np.isfinite(ends).any() else 0.0
 
 
-def _through_cells(results: StudyResults, rows: pd.DataFrame, steps: bool) -> tuple[Figure, Any]:
+def _through_cells(results: Stored, rows: pd.DataFrame, steps: bool) -> tuple[Figure, Any]:
     """Draw each estimator's values across the cells, with the grid's settings in rows below."""
     grid, everything = list(results.grid), results.summary
     cells = _cells(everything, grid)
@@ -213,7 +221,9 @@ def _label_cells(axis: Any, grid: list[str], cells: list[tuple[Any, ...]]) -> No
 
 
 def _title(axis: Any, text: str) -> None:
-    axis.set_title(literal(text + ", with 95% Monte Carlo intervals" * bool(axis.containers)))
+    if axis.containers:
+        text += ", with 95% Monte Carlo intervals"
+    axis.set_title(literal(text))
 
 
 def _log_scale(axis: Any) -> None:

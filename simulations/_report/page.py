@@ -6,16 +6,18 @@ import base64
 import io
 import warnings
 from collections.abc import Iterator, Mapping
-from functools import partial
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 from string import Template
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ...estimators._base.style import styled
 from .._spec.files import write
+from .comparisons import efficiency, nested_loop, zip_plot
+from .frame import framed
+from .stored import Stored
 from .tabulate import (
     as_html,
     as_latex,
@@ -25,10 +27,6 @@ from .tabulate import (
     measure_title,
     wide_tables,
 )
-
-if TYPE_CHECKING:
-    from .._run.workers import Map
-    from .study_results import StudyResults
 
 _MAX_FAILURES_SHOWN = 100
 _CAPTIONS = {
@@ -42,9 +40,9 @@ _CAPTIONS = {
 }
 
 
-def write_report(results: StudyResults, record: Mapping[str, Any], run: Map = map) -> Path:
-    """Write everything, and return the page's path. `run` spreads the figures over the jobs."""
-    tables = _tables(results)
+def write_report(results: Stored) -> Path:
+    """Write everything, and return the page's path."""
+    tables, record = _tables(results), results._record
     write(results.folder / "tables" / "summary.md", "\n".join(_markdown(results.name, tables)))
     write(results.folder / "tables" / "summary.tex", "\n".join(_latex(tables)))
     facts = {
@@ -55,20 +53,20 @@ def write_report(results: StudyResults, record: Mapping[str, Any], run: Map = ma
         "Versions": ", ".join(f"{name} {number}" for name, number in record["versions"].items()),
         **{f"Code hash of {label}": code for label, code in record["plugins"].items()},
     }
-    page = Template((files(__package__) / "report.html").read_text(encoding="utf-8"))
+    page = Template((files(__package__) / "study_body.html").read_text(encoding="utf-8"))
     text = page.substitute(
         name=escape(results.name),
-        figures="\n".join(_figures(results, run)),
+        figures="\n".join(_figures(results)),
         failures=_failures(results.failures),
         tables="\n".join(_html(tables)),
         facts=as_html(pd.DataFrame(facts.items(), columns=["Item", "Value"])),
         settings=escape(record["settings"]),
     )
-    write(results.folder / "report.html", text)
+    write(results.folder / "report.html", framed(results.name, text))
     return results.folder / "report.html"
 
 
-def _tables(results: StudyResults) -> dict[str, dict[str, pd.DataFrame]]:
+def _tables(results: Stored) -> dict[str, dict[str, pd.DataFrame]]:
     """Return each target's tables by their titles."""
     summary = results.summary
     table = wide_tables(summary, results.grid)
@@ -99,7 +97,7 @@ def _latex(tables: Mapping[str, Mapping[str, pd.DataFrame]]) -> Iterator[str]:
 
 def _html(tables: Mapping[str, Mapping[str, pd.DataFrame]]) -> Iterator[str]:
     for target, group in tables.items():
-        yield f"<details{' open' * (target == 'path')}><summary>{escape(target)}</summary>"
+        yield f"<details{' open' if target == 'path' else ''}><summary>{escape(target)}</summary>"
         for title, table in group.items():
             yield f'<h3>{escape(title)}</h3><div class="wide">{as_html(table)}</div>'
         yield "</details>"
@@ -117,39 +115,32 @@ def _failures(failures: pd.DataFrame) -> str:
     )
 
 
-def _figures(results: StudyResults, run: Map) -> Iterator[str]:
+def _figures(results: Stored) -> Iterator[str]:
     """Save each figure that the results allow, and yield its element."""
     summary = results.summary
     summary = summary[summary["n"] > 0]
     of_path = summary["target"].str.match(r"path(\[|$)")
-    needs = {  # the first reads the draws, and stays here so that workers need little memory
-        "coverage": ("coverage", ~of_path),
-        "nested-loop": ("rmse", summary["target"] == "path"),
-        "efficiency": ("relative_efficiency", summary["target"] == "path"),
+    plots = {
+        "nested-loop": (nested_loop, "rmse", summary["target"] == "path"),
+        "efficiency": (efficiency, "relative_efficiency", summary["target"] == "path"),
+        "coverage": (zip_plot, "coverage", ~of_path),
     }
-    names = [
-        n for n, (measure, rows) in needs.items() if (summary["measure"][rows] == measure).any()
-    ]
-    drawn = dict(run(partial(_draw, results), names))
-    for name in filter(drawn.__contains__, _CAPTIONS):
-        for kind, content in drawn[name].items():
-            write(results.folder / "figures" / f"{name}.{kind}", content)
-        picture = base64.b64encode(drawn[name]["png"]).decode()
+    for name, (plot, measure, rows) in plots.items():
+        if not (summary["measure"][rows] == measure).any():
+            continue
+        png, pdf = io.BytesIO(), io.BytesIO()
+        with styled(), warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Glyph .* missing"
+            )  # the tables still show such names
+            figure = plot(results)
+            figure.savefig(png, format="png")
+            figure.set_layout_engine("none")  # laying it out again would take as long as drawing it
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        for kind, content in (("png", png), ("pdf", pdf)):
+            write(results.folder / "figures" / f"{name}.{kind}", content.getvalue())
+        picture = base64.b64encode(png.getvalue()).decode()
         yield (
             f'<figure><img alt="The {name} plot" src="data:image/png;base64,{picture}">'
             f"<figcaption>{_CAPTIONS[name]}</figcaption></figure>"
         )
-
-
-def _draw(results: StudyResults, name: str) -> tuple[str, dict[str, bytes]]:
-    """Return a figure's name and its files' contents."""
-    from ...estimators._base.style import styled
-
-    png, pdf = io.BytesIO(), io.BytesIO()
-    with styled(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show such names
-        figure = getattr(results, f"plot_{name.replace('-', '_')}")()
-        figure.savefig(png, format="png")
-        figure.set_layout_engine("none")  # laying it out again would take as long as drawing it
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return name, {"png": png.getvalue(), "pdf": pdf.getvalue()}

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ import pyarrow.parquet as pq
 import yaml
 from filelock import FileLock
 
+from ...estimators._base.libraries import versions
 from .._analysis.aggregate import Draws, summarise
 from .._analysis.columns import Columns
 from .._analysis.records import split_column
@@ -26,12 +26,10 @@ from .._competitors.estimates import FLAGS, PLAIN
 from .._competitors.plugins import Plugin
 from .._run.chunks import Cache, Chunk, read
 from .._run.keys import cache_key
-from .._run.workers import Map
 from .._spec.contestants import Contestant
 from .._spec.files import FORMAT_VERSION, replacing, write
 from .._spec.grid import Cell
 from .._spec.study import SUMMARY_COLUMNS, Study, function_name
-from .page import write_report
 from .study_results import StudyResults
 from .tabulate import as_csv
 from .threads import each
@@ -39,7 +37,6 @@ from .threads import each
 _QUANTITIES = (*PLAIN, "path", "last", "forecast", "params")
 _ROW_GROUP = 65_536
 _WORTH_A_THREAD = 20_000  # replications
-_LIBRARIES = ("driftreg", "numpy", "scipy", "numba", "llvmlite", "pandas", "pyarrow")
 REPORT_FILES = (
     "report.html",
     *(f"tables/summary.{kind}" for kind in ("md", "tex")),
@@ -52,12 +49,9 @@ REPORT_FILES = (
 
 
 def publish(
-    study: Study, cache: Cache, out: Path, computed: int, jobs: int | None, report: Map | None
+    study: Study, cache: Cache, out: Path, computed: int, jobs: int | None, report: bool
 ) -> StudyResults:
-    """Write all results. The lock keeps two runs from leaving a mixture of their files.
-
-    `report` spreads the report's figures over the jobs. Without it there is no report.
-    """
+    """Write all results. The lock keeps two runs from leaving a mixture of their files."""
     threads = 2 if jobs != 1 and study.replications >= _WORTH_A_THREAD else 1
     with FileLock(out / "cache" / "publish.lock"):
         for leftover in out.glob(".*.partial"):
@@ -73,7 +67,7 @@ def publish(
         write(out / "study.json", json.dumps(record, ensure_ascii=False, allow_nan=False))
         results = StudyResults(out, record, computed)
         if report:
-            write_report(results, record, report)
+            results.write_report()
     return results
 
 
@@ -91,7 +85,7 @@ def _record(study: Study, summary: pd.DataFrame, failures: pd.DataFrame) -> dict
         "settings": yaml.safe_dump(
             document, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
-        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "versions": {"python": platform.python_version()} | versions(),
         "plugins": {plugin.label: plugin.fingerprint for plugin in study.plugins},
         "summary": summary.assign(**numbers).to_dict("list"),
         "failures": failures.to_dict("list"),

@@ -23,6 +23,11 @@ from .._spec.contestants import OFFERED, ConstancyTest, Contestant
 from .._spec.grid import Cell
 
 _PATHS = ("paths", "paths_se", "lower", "upper")
+# A user's result may hold these as properties, since the processes have true values so named.
+_PARAMETERS = (
+    *("gamma", "gamma_se", "drift_variances", "weights", "transition"),
+    *("dispersion", "time_dispersion", "unit_drift_variances"),
+)
 
 
 class Fitter:
@@ -44,7 +49,7 @@ class Fitter:
                 return check(BASELINES[self._use], self._options).fit(samples, known, self._alpha)
             call = ModelCall(self._use, self._options, samples.names)
             if call.batched:
-                return self._from_batch(call.fit_many(samples.y, samples.X), samples, start)
+                return self._batched(call, samples, start)
             return self._looped(call, samples, start)
         except (InputError, EstimationError) as error:  # the options do not suit this cell
             errors = dict.fromkeys(range(len(samples)), self._failure(error))
@@ -62,24 +67,25 @@ class Fitter:
             result = function(sample.y, sample.X, **options)
             if hasattr(result, "__array__"):
                 return {"paths": result}
-            return read_output(result, (*_PATHS, *METHODS, *FIELDS))
+            return read_output(result, (*_PATHS, *METHODS, *FIELDS, *_PARAMETERS))
 
         with borrowed_globals():
             return self._one_by_one(fit, samples, start)
 
     def _looped(self, call: ModelCall, samples: Samples, start: int) -> Estimates:
         def fit(i: int) -> dict[str, Any]:
-            shift = samples.truth["shift"][i] if "shift" in samples.truth else None
-            return call.fit(samples.one(i), self._cell.rng(start + i), shift)
+            truth = {name: values[i] for name, values in samples.truth.items()}
+            return call.fit(samples.one(i), self._cell.rng(start + i), truth)
 
         return self._one_by_one(fit, samples, start)
 
-    def _from_batch(self, batch: Any, samples: Samples, start: int) -> Estimates:
+    def _batched(self, call: ModelCall, samples: Samples, start: int) -> Estimates:
+        batch = call.fit_many(samples.y, samples.X)
         estimates = Estimates(
             paths=Interval(batch.paths, batch.paths_se, *batch.conf_int(self._alpha)),
             errors={i: message for i, message in enumerate(batch.errors) if message is not None},
         )
-        for name in FIELDS:
+        for name in call.fields:
             if (value := getattr(batch, name, None)) is not None:
                 array = np.asarray(value, dtype=np.float64)
                 estimates.values[name] = array.diagonal(0, 1, 2) if array.ndim == 3 else array

@@ -3,10 +3,10 @@
 import hashlib
 import json
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
-from ...estimators._base.registry import MODELS
+from ...estimators._base.libraries import NUMERICAL, versions
+from ...estimators._base.registry import model_names
 from .._competitors.plugins import Plugin
 from .._processes.streams import digest
 from .._spec.contestants import Contestant
@@ -30,7 +30,7 @@ _PRESENTATION = {
 
 def cache_key(cell: Cell, contestant: Contestant, alpha: float) -> str:
     """Return a hash of the settings and the code, the user's included."""
-    uses_models = isinstance(contestant.use, Plugin) or contestant.use in MODELS
+    uses_models = isinstance(contestant.use, Plugin) or contestant.use in model_names()
     process = cell.process.fingerprint if isinstance(cell.process, Plugin) else ""
     names = () if isinstance(cell.process, Plugin) else cell.process.regressors.names(cell.size[1])
     settings = (cell.identity, names, contestant.canonical(), alpha)
@@ -54,7 +54,7 @@ def code_digest(with_models: bool) -> str:
         for path in folder.rglob("*.py")
         if _PRESENTATION.isdisjoint((path.parent.name, path.stem))
     }
-    return digest(sources, [version(name) for name in ("numpy", "scipy", "numba", "llvmlite")])
+    return digest(sources, versions(NUMERICAL))
 
 
 def file_hash(path: Path) -> str:

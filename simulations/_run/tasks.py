@@ -13,11 +13,12 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from joblib import parallel_config
 from threadpoolctl import ThreadpoolController
 
+from ...estimators._base.registry import traits_of
 from .._analysis.records import record
 from .._competitors.baselines import BASELINES
-from .._competitors.model_call import BATCH_MODELS
 from .._competitors.plugins import Plugin
 from .._spec.contestants import Contestant
 from .._spec.grid import Cell
@@ -117,7 +118,13 @@ def compute(task: Task) -> tuple[range, dict[str, bytes]]:
 def quietly() -> Iterator[None]:
     """Use one thread, since threaded sums round differently, and leave warnings to the flags."""
     one_thread = _thread_pools(len(sys.modules)).limit(limits=1)
-    with one_thread, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    no_nesting = parallel_config("sequential")  # unless an estimator names a backend itself
+    with (
+        one_thread,
+        no_nesting,
+        warnings.catch_warnings(action="ignore"),
+        np.errstate(all="ignore"),
+    ):
         yield
 
 
@@ -130,8 +137,9 @@ def _thread_pools(modules: int) -> Any:
 def _chunk_size(cell: Cell, contestant: Contestant, replications: int, shards: int) -> int:
     """Fill the memory budget with fast fits. Cut slow ones finer, to spread them evenly."""
     rows, k = cell.size
+    traits = traits_of(contestant.use)
     fast = (
-        contestant.use in (*BASELINES, *BATCH_MODELS)
+        (traits.batched if traits else contestant.use in BASELINES)
         and contestant.test is None
         and contestant.options.get("method") != "bayes"
         and "solver" not in contestant.options

@@ -1,21 +1,16 @@
-"""Where tasks run: on this machine, with joblib's worker processes, or on a Dask cluster."""
+"""Where tasks run: in joblib's worker processes on this machine, or on a Dask cluster."""
 
 from __future__ import annotations
 
-import gc
 import operator
-import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
-from functools import partial
-from itertools import islice, product
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any, TypeAlias
 
-import numpy as np
+from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from ...estimators._base.errors import InputError
 from .keys import code_digest
@@ -27,110 +22,35 @@ _DIED = (
     "A worker process died, through a crash in an estimator or for lack of memory. Run the study "
     "again with one job to find the cause. What was finished is kept."
 )
-_CONNECT_SECONDS, _IDLE_SECONDS = 15, 30
-_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in _LIBRARIES} | {"VECLIB_MAXIMUM_THREADS": "1"}
-# The last study's workers, which the next may use if it would load the same code.
-_idle: dict[object, Any] = {}
+_CONNECT_SECONDS = 15
 
 
 @contextmanager
 def workers(
     jobs: int | None, dask: str | None, tasks: int, prepare: Callable[[], None], code: str
 ) -> Iterator[Map]:
-    """Start workers, by default one per core, and call `prepare`. `code` names what they import.
-
-    This process is one of the jobs. That saves a start-up, and a short study does not wait for any.
-    """
-    _keep_freed_memory()
+    """Call `prepare`, and yield a map over the workers. `code` names what they will import."""
     if dask is not None:
         with _on_dask(dask) as run:
             list(run(operator.call, [prepare]))
             yield run
         return
-    if jobs is None and tasks > 1:
-        from joblib import cpu_count
-
-        jobs = cpu_count()
-    if (helpers := min(jobs or 1, tasks) - 1) == 0:
-        prepare()
+    prepare()  # before the workers start, so that only this process compiles
+    if (jobs := min(jobs or cpu_count(), tasks)) == 1:
         yield map
         return
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    name = (helpers, Path.cwd(), code)
-    pool = _idle.pop(name, None)
-    pool = pool or ProcessPoolExecutor(
-        helpers, timeout=_IDLE_SECONDS, initializer=_settle_in, env=_ONE_THREAD
-    )
-    reusable = False
+    # joblib keeps idle workers. Other arguments for their initializer make it start fresh ones.
+    fresh = {"initializer": _start, "initargs": (str(Path.cwd()), code)}
+    with parallel_config("loky", inner_max_num_threads=1, **fresh):
+        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     try:
-        starting = [pool.submit(prepare) for _ in range(helpers)]
-        prepare()
-        yield partial(_share, pool, starting)
-        reusable = all(future.done() and not future.exception() for future in starting)
+        yield lambda function, items: parallel(map(delayed(function), items))
     except BrokenExecutor as error:
         raise InputError(_DIED) from error
-    finally:
-        release_workers()
-        if reusable:
-            _idle[name] = pool
-        else:
-            pool.shutdown(kill_workers=True)
 
 
-def _keep_freed_memory() -> None:
-    """Once glibc has freed a large block, it keeps that much for reuse.
-
-    Otherwise each task would get fresh pages from the system, which takes an eighth of its time.
-    """
-    np.empty(31 * 2**20, np.uint8)
-
-
-def _settle_in() -> None:
-    _keep_freed_memory()
-    gc.set_threshold(500_000)  # freshly imported modules hold no garbage to search for
-
-
-def release_workers() -> None:
-    """End the idle workers now. Left to themselves, they would take their time at exit."""
-    while _idle:
-        _idle.popitem()[1].shutdown(kill_workers=True)
-
-
-def _share(
-    pool: Any, starting: list[Any], function: Callable[[Any], Any], items: Sequence[Any]
-) -> Iterator[Any]:
-    """Work through the items from the first, while threads hand others to each started worker."""
-    waiting = deque(items[1:])
-    finished: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
-
-    def take(leave: int = 0) -> Iterator[Any]:
-        with suppress(IndexError):
-            while len(waiting) > leave:
-                yield waiting.popleft()
-
-    def feed(started: Any, leave: int) -> None:
-        try:
-            started.result()
-            for item in take(leave):
-                finished.put((pool.submit(function, item).result(), None))
-        except BaseException as error:
-            finished.put((None, error))
-
-    # A second thread keeps a worker's next item ready, but leaves the last ones to whoever is free.
-    for leave, started in product((0, len(starting) + 1), starting):
-        threading.Thread(target=feed, args=(started, leave), daemon=True).start()
-    try:
-        yield from map(function, items[:1])
-        for _ in items[1:]:
-            own = next(take(), None) if finished.empty() else None
-            result, error = finished.get() if own is None else (function(own), None)
-            if error is not None:
-                raise error
-            yield result
-    finally:
-        waiting.clear()
+def _start(folder: str, code: str) -> None:
+    """Do nothing. A worker inherits the folder, and imports the code when a task needs it."""
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from ...estimators._base.errors import InputError, suggest
-from ...estimators._base.registry import MODELS
+from ...estimators._base.registry import model_names, traits_of
 from ...estimators._inference.simulated import FEWEST_DRAWS, MOST_DRAWS
 from .._competitors.baselines import BASELINES
 from .._competitors.plugins import Plugin, find_plugin
@@ -23,8 +23,6 @@ from .grid import Cell
 FROM_PROCESS = "from_process"
 # Arguments that a user's function receives if it has a parameter of that name.
 OFFERED = {"rng", "unit", "time"}
-PANEL_MODELS = ("swamy", "error-components", "hsiao", "convergent")
-_ORDER_FREE = ("ols", "hildreth-houck")
 
 
 class ConstancyTest(Settings):
@@ -64,14 +62,19 @@ class Contestant:
         if self.use in BASELINES:
             check(BASELINES[self.use], options)
         if isinstance(cell.process, Process):
-            kind = cell.process.kind
-            if self.use in PANEL_MODELS and not cell.process.panel:
+            kind, takes = cell.process.kind, _takes(self.use)
+            if takes == "panel" and not cell.process.panel:
                 raise InputError(f"it needs a panel, and {kind} is one series. Use kind: swamy.")
-            if cell.process.panel and self.use not in (*PANEL_MODELS, *_ORDER_FREE):
+            if takes == "series" and cell.process.panel:
+                suited = [name for name in (*BASELINES, *model_names()) if _takes(name) != "series"]
                 raise InputError(
-                    f"it needs one series, and {kind} is a panel. "
-                    f"Choose from {', '.join([*_ORDER_FREE, *PANEL_MODELS])}."
+                    f"it needs one series, and {kind} is a panel. Choose from {', '.join(suited)}."
                 )
+
+
+def _takes(use: str) -> str:
+    traits = traits_of(use)
+    return traits.data if traits else "cross-section" if use == "ols" else "series"
 
 
 def read_contestant(entry: Any, folder: Path) -> Contestant:
@@ -85,11 +88,11 @@ def read_contestant(entry: Any, folder: Path) -> Contestant:
     if callable(use) or (isinstance(use, str) and ":" in use):
         use = find_plugin(use, folder)
         use.check_call(("y", "X"), options, OFFERED)
-    elif not isinstance(use, str) or use not in BASELINES | MODELS:
+    elif use not in (known := [*BASELINES, *model_names()]):
         if isinstance(entry, dict) and "use" not in entry and options:
             raise InputError(f"{brief(entry)} lacks the key use, which says what to run. Add it.")
         raise InputError(
-            f"there is no estimator {brief(use)}. {suggest(use, BASELINES | MODELS)} "
+            f"there is no estimator {brief(use)}. {suggest(use, known)} "
             "For your own, write module:function."
         )
     if name is None:

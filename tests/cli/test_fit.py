@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from driftreg import cli, estimators
-from driftreg.cli._fit import FORMULA_MODELS, fit
+from driftreg.cli._fit import fit, formula_models
 from driftreg.cli._specification import parameters
 from driftreg.estimators import VC, CooleyPrescott, Kalman, Swamy
 from driftreg.estimators._base.registry import model_class
@@ -114,7 +114,7 @@ def test_panels_in_any_row_order(run, panel, options, model, building):
     assert (record["unit"], record["time"]) == (panel.firm.tolist(), panel.year.tolist())
 
 
-@pytest.mark.parametrize("name", FORMULA_MODELS)
+@pytest.mark.parametrize("name", formula_models())
 def test_every_argument_of_a_model_is_an_option(name):
     model = model_class(name)
     arguments = {*parameters(model), *parameters(model.fit)} - {"self", "y", "X"}

@@ -22,7 +22,7 @@ def blocks(language):
 def test_the_pages_and_the_command_have_the_same_options():
     options = {name.replace("_", "-").removeprefix("no-") for name in parameters(fit)}
     described = set(re.findall(r"`--(?:no-)?([a-z][-a-z\d]*)", TEXT))
-    assert described - {"help", "version"} == options - {"file", "formula"}
+    assert described - {"help", "version"} == options - {"context", "file", "formula"}
 
 
 @pytest.mark.filterwarnings("default::UserWarning")

@@ -3,7 +3,7 @@
 import pytest
 from folders import computed, verdicts
 
-from driftreg.estimators._base.registry import MODELS
+from driftreg.estimators._base.registry import model_names
 from driftreg.replications._manifest import replication
 from driftreg.replications.rosenberg import _ledger
 from driftreg.replications.rosenberg._tables import ols_ratios
@@ -40,6 +40,6 @@ def test_the_ratios_of_ols_are_those_of_the_studys_summary(tmp_path):
 def test_every_model_of_the_survey_meets_its_own_process():
     studies = [load_study(PAPER.study_file(n)) for n in PAPER.studies if n.startswith("own_")]
     used = [contestant for study in studies for contestant in study.contestants]
-    assert {c.use for c in used} == set(MODELS) - {"vc", "cooley-prescott", "kalman"}
+    assert {c.use for c in used} == set(model_names()) - {"vc", "cooley-prescott", "kalman"}
     kinds = {c.options["kind"] for c in used if c.use == "switching"}
     assert kinds == {"break", "mixture", "markov"}

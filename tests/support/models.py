@@ -4,7 +4,7 @@ import numpy as np
 import survey
 
 from driftreg.estimators import Component
-from driftreg.estimators._base.registry import MODELS, model_class
+from driftreg.estimators._base.registry import model_class, model_names
 
 PANEL = survey.panel(5, units=6, periods=8)
 _NEEDED = {
@@ -31,4 +31,4 @@ def batch(name):
     return model.fit_many([PANEL.y, np.ones_like(PANEL.y), PANEL.y[::-1]], PANEL.X, **options)
 
 
-NAMES = tuple(MODELS)
+NAMES = tuple(model_names())

@@ -179,17 +179,46 @@ def test_regressors_come_from_a_file(tmp_path, content):
     ("content", "message"),
     [
         (b"prise\n1\n2\n", "Did you mean 'prise'"),
-        (b"price\n1\nn/a\n", "line 3 has 'n/a' in column 'price'"),
-        (b"a,price\n1,2\n3,4,5\n", "line 3 has 3 fields"),
-        (b"a,price\n1,2\n2,3\nTotal,5\n", "line 4 is a row of totals"),
+        (b"price\n1\nn/a\n", "'price' has 'n/a' in line 3"),
+        (b"a,price\n1,2\n3,4,5\n", "Line 3 has 3 cells"),
+        (b"a,price\n1,low\n2,high\n", "'price' has 'low' in line 2"),
+        (b"a,price\n1,2\nSubtotal,2\n2,3\n", "total in line 3"),
         (b"price\n1\n", "2 rows are needed"),
         (b"price\n1\n1\n", "constant column"),
-        (b"1\n2\n3\n", "columns' names"),
-        (b"a;price\n1;1,500\n2;2.5\n", "thousands separators"),
-        (b"a\tprice\n1\t1,500\n2\t950\n", "thousands separator"),
-        (b"caf\xe9,price\n1,2\n", "UTF-8"),
+        (b"1\n2\n3\n", "column names"),
+        (b"a;price\n1;1,5\n2;2.5\n", "one way"),
+        (b"a\tprice\n1\t1,500\n2\t950\n", "decimals or thousands"),
     ],
 )
 def test_a_bad_regressor_file_is_explained(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         from_file(tmp_path, content, columns=["price"])
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"),
+    [
+        (b"a,price\n1,2\n2,3\nTotal,5\n", "below the data"),
+        (b"Prices of wheat\n\na,price\n1,2\n2,3\n", "above the header"),
+        (b"caf\xe9,price\n1,2\n2,3\n", "Windows-1252"),
+    ],
+)
+def test_what_the_reader_skips_or_assumes_is_told(tmp_path, content, notice):
+    with pytest.warns(UserWarning, match=notice):
+        sample = from_file(tmp_path, content, columns=["price"])
+    assert_array_equal([*sample.X[:, 1], sample.X_next[1]], [2, 3, 3])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"a;price\n0,5;1.250\n1,5;2.500\n",
+        b"a;price\n1;1,250\n2;2,500\n",
+        b"year,price\n2001,1.25\n1990,2.5\n",
+        b"price\n1,25\n2,5\n",
+        b"2020,price\n7,1.25\n8,2.5\n",
+    ],
+)
+def test_a_file_of_the_first_release_gives_the_same_regressors(tmp_path, content):
+    """Its marks are decimal ones, and its rows stay in their order."""
+    assert_array_equal(from_file(tmp_path, content, columns=["price"]).X[:, 1], [1.25, 2.5])

@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from importlib import invalidate_caches
 from itertools import product
 from pathlib import Path
 
@@ -64,29 +65,51 @@ def test_single_replications_at_any_shape(tmp_path, nobs, k):
 
 
 def test_any_number_of_jobs_and_a_dying_worker(expected, tmp_path):
-    """This process waits in its first task until a worker has begun one, so both take part."""
     code = f"""
-    import pathlib, time
-    def shared(y, X, rng, then):
-        signal = pathlib.Path({str(tmp_path)!r}, then)
-        if os.getpid() != {os.getpid()}:
-            signal.touch()
-            assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["NUMBA_NUM_THREADS"] == "1"
-            if then == "crash": os._exit(1)
-        for _ in range(6000):
-            if not signal.exists(): time.sleep(0.02)
+    def remote(y, X, rng, then):
+        assert os.getpid() != {os.getpid()}
+        assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["NUMBA_NUM_THREADS"] == "1"
+        if then == "crash": os._exit(1)
         return fit(y, X, rng)
     """
 
     def with_jobs(then):
-        estimators = [*ESTIMATORS[:-1], {"name": "noisy:fit", "use": "noisy:shared", "then": then}]
+        estimators = [*ESTIMATORS[:-1], {"name": "noisy:fit", "use": "noisy:remote", "then": then}]
         study = save(tmp_path, STUDY | {"estimators": estimators}, noisy=NOISY + code)
         return run(study, tmp_path, jobs=2, chunk_size=12)
 
     assert_identical(with_jobs("go"), expected)
-    assert (tmp_path / "go").exists()
     with pytest.raises(InputError, match="worker process died"):
         with_jobs("crash")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("backend", [None, "loky"])
+def test_an_estimator_may_use_joblib_itself(tmp_path, jobs, backend):
+    code = f"""
+    import numpy as np
+    from joblib import Parallel, delayed
+    def part(y, X):
+        return np.linalg.lstsq(X, y)[0]
+    def fit(y, X):
+        return np.mean(Parallel(2, backend={backend!r})([delayed(part)(y, X)] * 2), axis=0)
+    """
+    study = save(tmp_path, small(estimators=["ols", "bagged:fit"], replications=4), bagged=code)
+    results = run(study, tmp_path, jobs=jobs, chunk_size=2)
+    assert results.failures.empty
+    ours, theirs = (results.draws(estimator=name)["path_mse[x1]"] for name in ("ols", "bagged:fit"))
+    np.testing.assert_allclose(ours, theirs)
+
+
+def test_idle_workers_do_not_run_an_installed_module_that_has_changed(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    study = save(tmp_path / "study", small(estimators=["installed:fit"], replications=4))
+    for value in (1.0, 22.0):
+        (tmp_path / "installed.py").write_text(f"def fit(y, X): return X * 0 + {value}", "utf-8")
+        monkeypatch.delitem(sys.modules, "installed", raising=False)
+        invalidate_caches()
+        draws = run(study, tmp_path / "out", jobs=2, chunk_size=2).draws()
+        assert (draws["last_estimate[x1]"] == value).all()
 
 
 def test_a_dask_cluster(study, expected, tmp_path, monkeypatch):
@@ -283,7 +306,7 @@ def test_a_column_is_nan_wherever_no_chunk_had_it(tmp_path):
         np.testing.assert_equal(columns.rows("middle", 5, 6), [np.nan])
 
 
-def test_workers_draw_the_same_report(tmp_path):
+def test_the_command_with_two_jobs_writes_the_same_report(tmp_path):
     study = save(tmp_path, small(estimators=["ols", "discounted-ls"], replications=20))
     run(study, tmp_path / "1", report=True)
     options = ["--out", tmp_path / "2", "--jobs", "2", "--chunk-size", "5"]

@@ -71,7 +71,7 @@ def process(**changes):
         (process(shocks="student-t"), "shocks.kind: .* Did you mean 'student_t'"),
         (process(shocks={"df": 3}), "df has no effect"),
         (process(regressors={"autocorelation": 0.5}), "regressors: .*'autocorrelation'"),
-        (process(regressors={"file": "absent.csv"}), "absent.csv: it cannot be read"),
+        (process(regressors={"file": "absent.csv"}), "absent.csv. does not exist"),
         ({"process": {"kind": "constant", "start": 1}}, "nobs: this key is required"),
         (
             {
