@@ -178,7 +178,7 @@ class Problem:
         llf = self.log_likelihood(results[:, 0])
         if self.estimates_decay:  # without the restraint
             llf = self.at(best).llf
-        found[:, :, n] = self.log_likelihood(found[:, :, n].T).T
+        found[:, :, n] = self._constant[:, None] - found[:, :, n] / 2
         return Optimum(best, results[:, 1], llf, results[:, 2] == newton.CONVERGED, found)
 
     @cached_property

@@ -68,12 +68,14 @@ def search_each(
     For a `regular` sample, only a point where the climb converged counts. That passes over places
     where a likelihood grows without bound.
     """
+    layout, rows, shared, plan, room, best, hills = borrowed(
+        (layout, rows, shared, plan, room, best, hills)
+    )
     for s in range(first, stop):
         if not usable[s]:
             continue
         objective = objective_of(layout, rows[s], shared[s], df[s], size[s])
-        objective, rules, lent, point, own = borrowed((objective, plan, room, best[s], hills[s]))
-        results[s, 2] = _search(objective, rules, regular[s], lent, point, own)
+        results[s, 2] = _search(objective, plan, regular[s], room, best[s], hills[s])
         if results[s, 2] != FAILED:
             _settle(objective, best[s], room.trials, room.values)
             results[s, 0], results[s, 1] = room.values[0, 0], room.values[1, 0]
@@ -92,6 +94,9 @@ def _search(
     while stage < _EXPLORE or (
         explored < len(plan.patterns) and returns < plan.returns * contenders(hills, value)
     ):
+        if plan.windows[stage] == 0 or (stage == _NESTED and math.isnan(room.nested[0])):
+            stage += 1
+            continue
         count = _candidates(stage, objective.layout, plan, point, hills, explored, room)
         candidates = plan.points if stage == _SCAN else trials
         evaluate(objective, candidates, count, room.values)
@@ -137,9 +142,7 @@ def _candidates(
         return len(plan.points)
     if stage == _NESTED:
         copy(room.nested, trials[0])
-        return int(not math.isnan(room.nested[0]))
-    if plan.windows[stage] == 0:
-        return 0
+        return 1
     if stage == _RELEASE:
         return moves.releases(point, m, plan.line, trials)
     if stage == _EXCHANGE:
