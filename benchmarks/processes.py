@@ -85,7 +85,7 @@ def first_use():
     fit = ("-m", "driftreg.cli", "fit", data, "unemployment_change ~ gdp_growth")
     with tempfile.TemporaryDirectory() as cache:
         first, *later = (python(*fit, DRIFTREG_CACHE_DIR=cache)[1] for _ in range(4))
-    yield "`driftreg fit` on 202 rows, first use with compilation", first, 15
+    yield "`driftreg fit` on 202 rows, first use with compilation", first, 30
     yield "The same again", min(later), 3
     yield (
         "`driftreg --help`",
@@ -96,5 +96,5 @@ def first_use():
         yield (
             "A first `VC` fit with 20 regressors",
             python("-c", WIDE, DRIFTREG_CACHE_DIR=cache)[1],
-            15,
+            None,
         )

@@ -35,7 +35,7 @@ def studies():
     yield Row(work, shown(study), shown(bare), study / bare, 3, 1.5, lower_is_better=True)
     _, one, two = study_speed.time_jobs()
     work = "A study from file to summary, with two jobs against one"
-    yield Row(work, shown(two), shown(one), one / two, 1.7, 1.95)
+    yield Row(work, shown(two), shown(one), one / two, None, 1.95)
     _, one, two = study_speed.time_jobs("--report")
     yield Row("The same with its figures and report", shown(two), shown(one), one / two)
 

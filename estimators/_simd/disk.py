@@ -64,7 +64,7 @@ def _contents(value: Any, seen: set[int]) -> Iterator[object]:
     if isinstance(value, tuple | list):
         for item in value:
             yield from _contents(item, seen)
-    elif isinstance(value, np.ndarray):
+    elif isinstance(value, np.ndarray | np.generic):
         yield value.tolist()
     elif isinstance(value, CodeType):
         yield value.co_code, value.co_names
