@@ -136,8 +136,21 @@ class Converging:
         ][: len(start)]
         criterion = partial(self.evaluate, restricted=restricted)
         further = map(point, ranges.spread(count), transitions)
-        apart = point(ranges.plain + np.r_[0.0, self.own, 0 * ones], 0.9999 * ones)
-        summit = maximise(criterion, layout, [start, apart], further, neighbours)
+        starts = [start, point(ranges.plain + np.r_[0.0, self.own, 0 * ones], 0.9999 * ones)]
+        thorough = count >= MOST_STARTS / 4
+        for drift in (wide / span, np.sqrt(wide) / span) if thorough else ():
+            starts.append([*start[:2], drift, *start[3:]])  # the means' steps offset each other
+        for j in np.flatnonzero(~self.constant) if thorough else ():
+            # One slope's gaps are halfway to the units' own fits, or they replace the noise.
+            apart, noisy = ([part.copy() for part in start] for _ in range(2))
+            apart[1][j] += np.sqrt(self.own[j] * start[1][j])
+            noisy[0], noisy[1][j], noisy[2] = (
+                ranges.faint[:1] / 1e3,
+                30 * start[1][j],
+                start[2] / 30,
+            )
+            starts += [apart, noisy]
+        summit = maximise(criterion, layout, starts, further, neighbours)
         return replace(self._merged(summit), rivals=tuple(map(self._merged, summit.rivals)))
 
     def _fresh(self, point: Point) -> float:
