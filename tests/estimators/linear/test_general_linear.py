@@ -48,7 +48,9 @@ def test_estimates_maximise_the_likelihood_and_predict_as_the_formulas_do(method
     fit = MODEL.fit(method)
     wanted = expected(fit.variances.to_numpy())
     assert_matches(fit, wanted)
-    best = optimize.minimize(lambda u: -expected(np.exp(u)).llf[method], np.zeros(3))
+    best = optimize.minimize(
+        lambda u: -expected(np.exp(u)).llf[method], np.zeros(3), jac="3-point", tol=1e-7
+    )
     assert fit.llf >= -best.fun - 1e-10
     assert_allclose(fit.variances, np.exp(best.x), rtol=1e-4)
     forecast = fit.forecast(X[N:], components=components(N + AHEAD))
